@@ -1,0 +1,1 @@
+"""The science of clayload, usable without the service."""

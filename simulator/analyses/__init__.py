@@ -1,0 +1,1 @@
+"""One module for each kind: case in, result out."""

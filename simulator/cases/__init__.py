@@ -1,0 +1,1 @@
+"""The input schema of every kind of case."""

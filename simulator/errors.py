@@ -1,0 +1,45 @@
+"""The exceptions that clayload raises on purpose."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+_LONGEST_QUOTE = 60
+
+
+class ClayloadError(Exception):
+    """The root of every error whose message is written for the user."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One fault in the input: where it is (a dotted field, a file or a line) and why."""
+
+    field: str
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.field}: {self.message}" if self.field else self.message
+
+
+class CaseError(ClayloadError, ValueError):
+    """Bad input. `problems` lists every fault that was found."""
+
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        self.problems = tuple(problems)
+        super().__init__(self.problems)
+
+    @classmethod
+    def at(cls, field: str, message: str) -> "CaseError":
+        """The error for a single fault."""
+        return cls([Problem(field, message)])
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+def quote(value: object) -> str:
+    """A user's value as it should stand in a message: quoted if text, printable and short."""
+    text = f'"{value}"' if isinstance(value, str) else str(value)
+    if len(text) > _LONGEST_QUOTE:
+        text = text[: _LONGEST_QUOTE - 1] + "…"
+    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)

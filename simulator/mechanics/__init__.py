@@ -1,0 +1,1 @@
+"""Equations: arrays in, arrays out, in m, kN, kPa, degrees and days."""

@@ -1,0 +1,1 @@
+"""The service around the science: store, queue, web and command line."""
