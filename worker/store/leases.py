@@ -1,0 +1,264 @@
+"""Claiming a step of a job, keeping the lease on it, and writing its outcome.
+
+Each claim gets a random token, and every write demands it. A process that has lost its step, to a
+cancellation or to another worker, can therefore change nothing, however late it wakes.
+"""
+
+import secrets
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    and_,
+    bindparam,
+    delete,
+    exists,
+    func,
+    insert,
+    select,
+    update,
+)
+
+from simulator._version import __version__
+from worker.store import jobs as job_store
+from worker.store.columns import Now, unpack
+from worker.store.records import Job
+from worker.store.tables import cases, jobs, parts, results, steps
+
+MAX_ATTEMPTS = 3
+_MOST_PROGRESS = 0.99
+_JOIN_HEAD_START_SECONDS = 86_400
+
+
+class LeaseLostError(Exception):
+    """The step is no longer this process's to work on."""
+
+
+@dataclass(frozen=True)
+class Lease:
+    """One process's hold on one step. The step after a split job's last part joins them."""
+
+    job_number: int
+    part: int
+    parts: int
+    attempts: int
+    token: str
+
+    @property
+    def joins(self) -> bool:
+        return self.part == self.parts
+
+    def describe(self) -> str:
+        """The step and the attempt, for the job's history."""
+        attempt = f"attempt {self.attempts} of {MAX_ATTEMPTS}"
+        if self.parts == 1:
+            return attempt
+        step = "joining the parts" if self.joins else f"part {self.part + 1} of {self.parts}"
+        return f"{step}, {attempt}"
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A lease, with the job as it stood just before and its packed case."""
+
+    lease: Lease
+    job: Job
+    document: bytes
+
+
+@dataclass(frozen=True)
+class Holding:
+    """A lease as housekeeping sees it."""
+
+    lease: Lease
+    worker: str
+    pid: int
+    held_seconds: float
+
+
+_THE_JOB = jobs.c.number == bindparam("job")
+_THE_STEP = and_(steps.c.job_number == bindparam("job"), steps.c.part == bindparam("step"))
+_STILL_HELD = and_(_THE_STEP, steps.c.lease == bindparam("token"))
+
+_NEXT = (
+    select(*job_store.COLUMNS, jobs.c.number, steps.c.part)
+    .join_from(steps, jobs)
+    .where(steps.c.lease.is_(None))
+    .order_by(steps.c.turn, steps.c.job_number)
+    .limit(1)
+)
+_NEXT_UNLOCKED = _NEXT.with_for_update(of=jobs, skip_locked=True)
+_NEXT_ONCE_UNLOCKED = _NEXT.with_for_update(of=jobs)
+_TAKE = (
+    update(steps)
+    .where(_THE_STEP, steps.c.lease.is_(None))
+    .values(attempts=steps.c.attempts + 1, leased_at=Now(), expires_at=Now(bindparam("seconds")))
+    .returning(steps.c.attempts)
+)
+_START = (
+    update(jobs)
+    .where(_THE_JOB)
+    .values(status="running", started_at=func.coalesce(jobs.c.started_at, Now()))
+)
+_CASE = select(cases.c.document).where(cases.c.job_number == bindparam("job"))
+_LOCK = select(jobs.c.number).where(_THE_JOB).with_for_update()
+_DONE = delete(steps).where(_STILL_HELD)
+_CHANGE = update(steps).where(_STILL_HELD)
+_RENEW = _CHANGE.values(expires_at=Now(bindparam("seconds")))
+_INSERT_RESULT = insert(results)
+
+
+def claim(connection: Connection, worker: str, pid: int, seconds: float) -> Claim | None:
+    """Lease the step at the head of the queue, if there is one.
+
+    Raises LeaseLostError if another process took it first: try again in a new transaction.
+    """
+    # The second query waits, for when all that is left belongs to a job that another has locked.
+    row = (
+        connection.execute(_NEXT_UNLOCKED).first()
+        or connection.execute(_NEXT_ONCE_UNLOCKED).first()
+    )
+    if row is None:
+        return None
+    job, token = job_store.from_row(row), secrets.token_hex(16)
+    holder = {"lease": token, "worker": worker, "pid": pid, "seconds": seconds}
+    attempts = connection.scalar(_TAKE, {"job": row.number, "step": row.part, **holder})
+    if attempts is None:
+        raise LeaseLostError
+    lease = Lease(row.number, row.part, job.parts, attempts, token)
+    started = {"attempts": max(job.attempts, attempts), "version": __version__}
+    connection.execute(_START, {"job": row.number, **started})
+    job_store.record(connection, row.number, "started", f"{lease.describe()}, on {worker}")
+    return Claim(lease, job, connection.execute(_CASE, {"job": row.number}).scalar_one())
+
+
+def renew(connection: Connection, lease: Lease, seconds: float, progress: float) -> None:
+    """Extend the lease, and record how far its step has come, from 0 to 1."""
+    _fenced(connection, lease, _RENEW, seconds=seconds, progress=progress)
+    _total_progress(connection, lease)
+
+
+def succeed(
+    connection: Connection,
+    lease: Lease,
+    result: bytes,
+    headline: Mapping[str, Any],
+    monitoring: str | None,
+) -> None:
+    """Store the packed result and mark the job, both or neither."""
+    _fenced(connection, lease, _DONE)
+    number = lease.job_number
+    connection.execute(_INSERT_RESULT, {"job_number": number, "data": result})
+    if lease.joins:
+        connection.execute(delete(parts).where(parts.c.job_number == number))
+    job_store.end(
+        connection, number, "succeeded", progress=1, headline=headline, monitoring=monitoring
+    )
+
+
+def save_part(connection: Connection, lease: Lease, data: bytes) -> bool:
+    """Store a packed part. After the last one, put the join at the head of the queue and say so."""
+    _fenced(connection, lease, _DONE)
+    number = lease.job_number
+    connection.execute(insert(parts).values(job_number=number, part=lease.part, data=data))
+    _total_progress(connection, lease)
+    if connection.scalar(select(exists().where(steps.c.job_number == number))):
+        return False
+    job_store.add_steps(connection, number, {lease.parts: -_JOIN_HEAD_START_SECONDS})
+    return True
+
+
+def load_part(connection: Connection, lease: Lease, part: int) -> bytes:
+    """A finished part of the job that is being joined."""
+    query = select(parts.c.data).where(parts.c.job_number == lease.job_number, parts.c.part == part)
+    data = connection.scalar(query)
+    if data is None:
+        raise LeaseLostError
+    return unpack(data)
+
+
+def fail(connection: Connection, lease: Lease, reason: str) -> None:
+    """Fail the whole job, for a reason that another attempt would not mend."""
+    _fenced(connection, lease, _DONE)
+    job_store.abandon(connection, lease.job_number, "failed", reason)
+
+
+def retry(connection: Connection, lease: Lease, reason: str) -> None:
+    """Queue the step again or, if that was its last attempt, fail the job."""
+    if lease.attempts < MAX_ATTEMPTS:
+        _requeue(connection, lease, lease.attempts, reason)
+    else:
+        fail(connection, lease, f"Gave up after {MAX_ATTEMPTS} attempts. In the last, {reason}.")
+
+
+def hand_back(connection: Connection, lease: Lease) -> None:
+    """Queue the step again, without counting the attempt against it."""
+    _requeue(connection, lease, lease.attempts - 1, "the worker was stopped, so it does not count")
+
+
+def expire(connection: Connection) -> Holding | None:
+    """Take back one step whose lease has run out, and return who held it."""
+    lapsed = steps.c.expires_at < Now()
+    query = select(jobs.c.number).join_from(steps, jobs).where(lapsed).limit(1)
+    number = connection.scalar(query.with_for_update(of=jobs, skip_locked=True))
+    if number is None:
+        return None
+    # Read again under the lock: the lease may have been renewed in the meantime.
+    for holding in _holdings(connection, and_(lapsed, steps.c.job_number == number)):
+        retry(connection, holding.lease, f"the worker {holding.worker} stopped answering")
+        return holding
+    return None
+
+
+def held_by(connection: Connection, worker: str) -> list[Holding]:
+    """The leases that a worker's processes hold."""
+    return _holdings(connection, and_(steps.c.expires_at.is_not(None), steps.c.worker == worker))
+
+
+def waiting(connection: Connection, limit: int) -> list[str]:
+    """The job's id for each of the steps at the head of the queue."""
+    return list(connection.scalars(_NEXT.with_only_columns(jobs.c.id).limit(limit)))
+
+
+def _holdings(connection: Connection, condition: ColumnElement[bool]) -> list[Holding]:
+    lease = (steps.c.job_number, steps.c.part, jobs.c.parts, steps.c.attempts, steps.c.lease)
+    query = select(*lease, steps.c.worker, steps.c.pid, steps.c.leased_at, Now().label("now"))
+    return [
+        Holding(
+            Lease(row.job_number, row.part, row.parts, row.attempts, row.lease),
+            row.worker,
+            row.pid,
+            (row.now - row.leased_at).total_seconds(),
+        )
+        for row in connection.execute(query.join_from(steps, jobs).where(condition))
+    ]
+
+
+def _fenced(connection: Connection, lease: Lease, statement: Any, **values: Any) -> None:
+    """Lock the job, then change the step. Raises LeaseLostError unless the lease still stands."""
+    connection.execute(_LOCK, {"job": lease.job_number})
+    key = {"job": lease.job_number, "step": lease.part, "token": lease.token}
+    if connection.execute(statement, key | values).rowcount != 1:
+        raise LeaseLostError
+
+
+def _requeue(connection: Connection, lease: Lease, attempts: int, reason: str) -> None:
+    vacant = dict.fromkeys(["lease", "leased_at", "expires_at", "worker", "pid"])
+    _fenced(connection, lease, _CHANGE, attempts=attempts, progress=0, **vacant)
+    _total_progress(connection, lease)
+    number = lease.job_number
+    busy = exists().where(steps.c.job_number == number, steps.c.lease.is_not(None))
+    connection.execute(update(jobs).where(jobs.c.number == number, ~busy).values(status="queued"))
+    job_store.record(connection, number, "requeued", f"{lease.describe()}: {reason}")
+
+
+def _total_progress(connection: Connection, lease: Lease) -> None:
+    number = lease.job_number
+    undone = select(func.sum(1 - steps.c.progress)).where(
+        steps.c.job_number == number, steps.c.part < lease.parts
+    )
+    progress = min(1 - (connection.scalar(undone) or 0) / lease.parts, _MOST_PROGRESS)
+    connection.execute(update(jobs).where(jobs.c.number == number).values(progress=progress))

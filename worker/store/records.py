@@ -1,0 +1,111 @@
+"""What the store hands out: plain values, tied to no connection. Moments are in UTC."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Literal, get_args
+
+Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+STATUSES: tuple[Status, ...] = get_args(Status)
+
+
+@dataclass(frozen=True)
+class Job:
+    """One run of a case.
+
+    `attempts` is the most that any of its parts has taken. `monitoring` is the result's own status,
+    where it has one. `series` and `series_revision` say exactly which stored readings it uses.
+    """
+
+    id: str
+    kind: str
+    name: str | None
+    status: Status
+    attempts: int
+    progress: float
+    parts: int
+    headline: dict[str, Any]
+    monitoring: str | None
+    error: str | None
+    version: str
+    case_sha256: str
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+    schedule: str | None
+    due_at: datetime | None
+    series: str | None
+    series_revision: int | None
+    rerun_of: str | None
+
+    @property
+    def finished(self) -> bool:
+        """Whether the job is in a final state, which it will never leave."""
+        return self.finished_at is not None
+
+
+@dataclass(frozen=True)
+class Page:
+    """Jobs, newest first. `next_cursor` fetches the older ones, if there are any."""
+
+    items: tuple[Job, ...]
+    next_cursor: str | None
+
+
+@dataclass(frozen=True)
+class Event:
+    """Something that happened to a job: queued, started, requeued, or its final status."""
+
+    at: datetime
+    type: str
+    detail: str
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """A case that is run at set times, with the job from its latest firing."""
+
+    name: str
+    cron: str
+    timezone: str
+    kind: str
+    series: str | None
+    paused: bool
+    next_run: datetime | None
+    created_at: datetime
+    latest: Job | None
+
+
+@dataclass(frozen=True)
+class SeriesInfo:
+    """A stored series. `first` and `last` are moments if it is dated, else elapsed days."""
+
+    name: str
+    unit: str | None
+    dated: bool
+    count: int
+    first: datetime | float
+    last: datetime | float
+    revision: int
+    updated_at: datetime
+
+
+@dataclass(frozen=True)
+class WorkerInfo:
+    """A worker that has been heard from lately."""
+
+    name: str
+    version: str
+    concurrency: int
+    started_at: datetime
+    seen_at: datetime
+
+
+@dataclass(frozen=True)
+class Counts:
+    """How much the service holds, and how long the job at the head of the queue has waited."""
+
+    jobs: dict[Status, int]
+    oldest_wait_seconds: float
+    workers: int
+    schedules: int
+    series: int

@@ -1,0 +1,120 @@
+"""Schedules as rows."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from sqlalchemy import ColumnElement, Connection, delete, func, insert, select, true, update
+
+from simulator.errors import quote
+from worker.errors import NotFoundError
+from worker.store import jobs as job_store
+from worker.store.columns import Now, storable
+from worker.store.records import Schedule
+from worker.store.tables import jobs, schedules
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A schedule as it is stored. `document` is the case, packed."""
+
+    name: str
+    cron: str
+    timezone: str
+    kind: str
+    series: str | None
+    next_run: datetime | None
+    created_at: datetime
+    document: bytes
+
+
+def now(connection: Connection) -> datetime:
+    """The time by the database's clock."""
+    return connection.execute(select(Now())).scalar_one()
+
+
+def add(connection: Connection, entry: Entry) -> None:
+    """Store a schedule. Raises IntegrityError if its name is taken."""
+    connection.execute(insert(schedules), vars(entry))
+
+
+def entry(connection: Connection, name: str) -> Entry:
+    """The stored form of a schedule."""
+    row = connection.execute(select(schedules).where(_named(name))).mappings().first()
+    if row is None:
+        raise _missing(name)
+    return Entry(**row)
+
+
+def due(connection: Connection, moment: datetime) -> list[str]:
+    """The names of the schedules whose time has come."""
+    query = select(schedules.c.name).where(schedules.c.next_run <= moment)
+    return list(connection.scalars(query.order_by(schedules.c.next_run)))
+
+
+def advance(connection: Connection, seen: Entry, next_run: datetime | None) -> bool:
+    """Move a schedule's next run, unless someone has since `seen` was read. Say which."""
+    unchanged = select(schedules.c.name).where(
+        _named(seen.name),
+        schedules.c.created_at == seen.created_at,
+        schedules.c.next_run == seen.next_run,
+    )
+    if connection.scalar(unchanged.with_for_update()) is None:
+        return False
+    set_next_run(connection, seen.name, next_run)
+    return True
+
+
+def set_next_run(connection: Connection, name: str, next_run: datetime | None) -> None:
+    """Set when a schedule fires next; None pauses it."""
+    connection.execute(update(schedules).where(_named(name)).values(next_run=next_run))
+
+
+def has_fired(connection: Connection, name: str, due_at: datetime | None) -> bool:
+    """Whether the slot has a job already, as it can once the clock has been set back."""
+    query = select(jobs.c.number).where(jobs.c.schedule == name, jobs.c.due_at == due_at)
+    return connection.scalar(query) is not None
+
+
+def remove(connection: Connection, name: str) -> None:
+    """Delete a schedule. Its jobs stay."""
+    if connection.execute(delete(schedules).where(_named(name))).rowcount == 0:
+        raise _missing(name)
+
+
+def find(connection: Connection, name: str) -> Schedule:
+    """One schedule, with its latest job."""
+    for schedule in _described(connection, _named(name)):
+        return schedule
+    raise _missing(name)
+
+
+def every(connection: Connection) -> tuple[Schedule, ...]:
+    """All schedules by name, each with its latest job."""
+    return _described(connection, true())
+
+
+def count(connection: Connection) -> int:
+    """How many schedules there are."""
+    return connection.execute(select(func.count()).select_from(schedules)).scalar_one()
+
+
+def _described(connection: Connection, condition: ColumnElement[bool]) -> tuple[Schedule, ...]:
+    runs = jobs.alias()
+    newest = select(func.max(runs.c.number)).where(runs.c.schedule == schedules.c.name)
+    numbers = select(newest.scalar_subquery()).select_from(schedules).where(condition)
+    job_rows = connection.execute(select(*job_store.COLUMNS).where(jobs.c.number.in_(numbers)))
+    latest = {row.schedule: job_store.from_row(row) for row in job_rows}
+    columns = (column for column in schedules.c if column.name != "document")
+    rows = connection.execute(select(*columns).where(condition).order_by(schedules.c.name))
+    return tuple(
+        Schedule(**row, paused=row["next_run"] is None, latest=latest.get(row["name"]))
+        for row in rows.mappings()
+    )
+
+
+def _named(name: str) -> ColumnElement[bool]:
+    return schedules.c.name == storable(name)
+
+
+def _missing(name: str) -> NotFoundError:
+    return NotFoundError(f"There is no schedule named {quote(name)}.")

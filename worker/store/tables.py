@@ -1,0 +1,202 @@
+"""The schema. The migrations must produce exactly this, and a test holds them to it."""
+
+from sqlalchemy import (
+    JSON,
+    Boolean,
+    CheckConstraint,
+    Column,
+    Double,
+    ForeignKey,
+    ForeignKeyConstraint,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+    UniqueConstraint,
+    text,
+)
+
+from worker.store.columns import Serial, Timestamp
+
+REVISION = "0001"
+"""The newest migration."""
+
+metadata = MetaData(
+    naming_convention={
+        "pk": "pk_%(table_name)s",
+        "fk": "fk_%(table_name)s_%(column_0_name)s",
+        "uq": "uq_%(table_name)s_%(column_0_name)s",
+        "ix": "ix_%(table_name)s_%(column_0_name)s",
+        "ck": "ck_%(table_name)s_%(constraint_name)s",
+    }
+)
+
+
+def _job_number(*, primary_key: bool = False) -> Column[int]:
+    owner = ForeignKey("jobs.number", ondelete="CASCADE")
+    return Column("job_number", Serial, owner, primary_key=primary_key, nullable=False)
+
+
+series = Table(
+    "series",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("unit", Text),
+    Column("dated", Boolean, nullable=False),
+)
+
+# What each import added or corrected. Rows never change, so a series can be read as it stood at
+# any revision. The count and the span are of the whole series at that revision.
+revisions = Table(
+    "revisions",
+    metadata,
+    Column("series", Text, ForeignKey("series.name", ondelete="CASCADE"), primary_key=True),
+    Column("revision", Integer, primary_key=True),
+    Column("source", Text, nullable=False),
+    Column("imported_at", Timestamp, nullable=False),
+    Column("total", Integer, nullable=False),
+    Column("span", JSON, nullable=False),
+    Column("data", LargeBinary, nullable=False),
+    CheckConstraint("revision >= 1 AND total >= 1", name="counts"),
+)
+
+# A paused schedule has no next run.
+schedules = Table(
+    "schedules",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("cron", Text, nullable=False),
+    Column("timezone", Text, nullable=False),
+    Column("kind", Text, nullable=False),
+    Column("series", Text, ForeignKey("series.name")),
+    Column("next_run", Timestamp, index=True),
+    Column("created_at", Timestamp, nullable=False),
+    Column("document", LargeBinary, nullable=False),
+)
+
+jobs = Table(
+    "jobs",
+    metadata,
+    Column("number", Serial, primary_key=True),
+    # Byte order, so that a prefix is a range of the index under any locale.
+    Column("id", Text().with_variant(Text(collation="C"), "postgresql"), nullable=False),
+    Column("kind", Text, nullable=False),
+    Column("name", Text),
+    Column("status", Text, nullable=False),
+    Column("attempts", Integer, nullable=False),
+    Column("progress", Double, nullable=False),
+    Column("parts", Integer, nullable=False),
+    Column("headline", JSON, nullable=False),
+    Column("monitoring", Text),
+    Column("error", Text),
+    Column("version", Text, nullable=False),
+    Column("case_sha256", Text, nullable=False),
+    Column("created_at", Timestamp, nullable=False),
+    Column("started_at", Timestamp),
+    Column("finished_at", Timestamp),
+    Column("schedule", Text, ForeignKey("schedules.name", ondelete="SET NULL")),
+    Column("due_at", Timestamp),
+    Column("series", Text),
+    Column("series_revision", Integer),
+    Column("rerun_of", Text),
+    Column("key_sha256", Text),
+    UniqueConstraint("id"),
+    UniqueConstraint("key_sha256"),
+    UniqueConstraint("schedule", "due_at"),
+    ForeignKeyConstraint(["series", "series_revision"], ["revisions.series", "revisions.revision"]),
+    CheckConstraint(
+        "status IN ('queued', 'running', 'succeeded', 'failed', 'cancelled')", name="status"
+    ),
+    CheckConstraint("(status IN ('queued', 'running')) = (finished_at IS NULL)", name="finished"),
+    CheckConstraint("(status = 'failed') = (error IS NOT NULL)", name="error"),
+    CheckConstraint("progress BETWEEN 0 AND 1 AND attempts >= 0 AND parts >= 1", name="counts"),
+    CheckConstraint("schedule IS NULL OR due_at IS NOT NULL", name="due"),
+    CheckConstraint("(series IS NULL) = (series_revision IS NULL)", name="readings"),
+    Index(None, "status", "number"),
+    Index(None, "kind", "number"),
+    Index(None, "monitoring", "number"),
+    Index(None, "schedule", "number"),
+    Index(None, "series", "series_revision"),
+    sqlite_autoincrement=True,
+)
+
+# Blobs stand apart from `jobs`, whose rows are listed and updated often.
+cases = Table(
+    "cases",
+    metadata,
+    _job_number(primary_key=True),
+    Column("document", LargeBinary, nullable=False),
+)
+
+results = Table(
+    "results",
+    metadata,
+    _job_number(primary_key=True),
+    Column("data", LargeBinary, nullable=False),
+)
+
+events = Table(
+    "events",
+    metadata,
+    Column("number", Serial, primary_key=True),
+    _job_number(),
+    Column("at", Timestamp, nullable=False),
+    Column("type", Text, nullable=False),
+    Column("detail", Text, nullable=False),
+    Index(None, "job_number", "number"),
+)
+
+# The work still to do. A job is one step, or a step for each part and then one that joins them.
+# A step is deleted when it is done, so this table does not grow with the number of stored jobs.
+steps = Table(
+    "steps",
+    metadata,
+    _job_number(primary_key=True),
+    Column("part", Integer, primary_key=True),
+    Column("turn", Timestamp, nullable=False),
+    Column("attempts", Integer, nullable=False),
+    Column("progress", Double, nullable=False),
+    Column("lease", Text),
+    Column("leased_at", Timestamp),
+    Column("expires_at", Timestamp),
+    Column("worker", Text),
+    Column("pid", Integer),
+    CheckConstraint(
+        "(lease IS NULL) = (expires_at IS NULL) AND (lease IS NULL) = (worker IS NULL)",
+        name="lease",
+    ),
+    Index(
+        None,
+        "turn",
+        "job_number",
+        sqlite_where=text("lease IS NULL"),
+        postgresql_where=text("lease IS NULL"),
+    ),
+    Index(
+        None,
+        "expires_at",
+        sqlite_where=text("expires_at IS NOT NULL"),
+        postgresql_where=text("expires_at IS NOT NULL"),
+    ),
+)
+
+# The finished parts of a split job, until they are joined.
+parts = Table(
+    "parts",
+    metadata,
+    _job_number(primary_key=True),
+    Column("part", Integer, primary_key=True),
+    Column("data", LargeBinary, nullable=False),
+)
+
+workers = Table(
+    "workers",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("version", Text, nullable=False),
+    Column("concurrency", Integer, nullable=False),
+    Column("started_at", Timestamp, nullable=False),
+    Column("seen_at", Timestamp, nullable=False),
+)
