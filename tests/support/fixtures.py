@@ -1,0 +1,72 @@
+"""Fixtures for tests of the service. A test that asks for `settings` runs in both modes."""
+
+import pytest
+
+from tests.support.servers import MissingProgramError, Postgres, Redis, until
+from worker.settings import Settings
+
+
+def _running(server_type):
+    try:
+        server = server_type()
+    except MissingProgramError as error:
+        pytest.skip(str(error))
+    with server:
+        yield server
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    """Shared by the whole run: a test that stops it must start it again."""
+    yield from _running(Postgres)
+
+
+@pytest.fixture
+def redis_server():
+    yield from _running(Redis)
+
+
+@pytest.fixture
+def embedded_settings(tmp_path):
+    return Settings(home=tmp_path / "home")
+
+
+@pytest.fixture
+def server_settings(tmp_path, postgres, redis_server):
+    """An empty, migrated PostgreSQL database, and a Redis of the test's own."""
+    from worker.service import Service
+
+    settings = Settings(tmp_path / "home", postgres.new_database(), redis_server.url)
+    with Service(settings) as service:
+        service.upgrade()
+    return settings
+
+
+@pytest.fixture(params=["embedded", "server"])
+def settings(request):
+    return request.getfixturevalue(f"{request.param}_settings")
+
+
+@pytest.fixture
+def service(settings):
+    from worker.service import Service
+
+    with Service(settings) as service:
+        yield service
+
+
+@pytest.fixture
+def database(settings):
+    from worker.store.database import Database
+
+    database = Database(settings)
+    yield database
+    database.close()
+
+
+@pytest.fixture
+def running_worker(service):
+    """The process of a real worker, with two in its pool."""
+    with service.child_worker(2) as process:
+        until(service.workers, what="the worker to start")
+        yield process

@@ -1,0 +1,39 @@
+"""`python -m worker.queue`: a worker, with its settings from the environment."""
+
+import argparse
+import os
+import sys
+
+_THREAD_SETTINGS = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m worker.queue", description=__doc__)
+    parser.add_argument("--concurrency", type=int, default=1, help="jobs to run at once")
+    parser.add_argument("--parent", type=int, help="stop when this process has gone")
+    arguments = parser.parse_args()
+
+    # The pool has a process for each core already. NumPy reads these once, when it is imported.
+    os.environ.update(dict.fromkeys(_THREAD_SETTINGS, "1"))
+    from simulator.errors import ClayloadError
+    from worker.queue.supervisor import Supervisor
+    from worker.settings import Settings
+    from worker.store.database import Database
+
+    try:
+        settings = Settings.from_env()
+        database = Database(settings)
+        database.check()
+        database.close()
+    except ClayloadError as error:
+        sys.exit(str(error))
+    Supervisor(settings, arguments.concurrency, arguments.parent).run()
+
+
+if __name__ == "__main__":
+    main()

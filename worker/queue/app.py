@@ -1,0 +1,52 @@
+"""The Celery application."""
+
+import logging
+from typing import Any
+
+from celery import Celery
+from kombu.transport import TRANSPORT_ALIASES
+
+from worker.settings import Settings
+
+QUEUE = "clayload"
+TASK = "clayload.work"
+
+_KILL_AFTER_SECONDS = 5
+_SQLITE_SCHEME = "embedded"
+
+TRANSPORT_ALIASES[_SQLITE_SCHEME] = "worker.queue.sqlite_transport:Transport"
+logging.getLogger("kombu").addHandler(logging.NullHandler())
+
+
+def create_app(settings: Settings, socket_seconds: float = 5) -> Celery:
+    """An application with no result backend, which waits `socket_seconds` for a silent Redis."""
+    options: dict[str, Any]
+    if settings.broker_file:
+        url, options = f"{_SQLITE_SCHEME}://", {"file": str(settings.broker_file)}
+    else:
+        url = settings.broker_url or ""
+        options = {"socket_timeout": socket_seconds, "socket_connect_timeout": socket_seconds}
+    app = Celery("clayload", set_as_current=False, fixups=[])
+    app.conf.update(
+        # Unlike `broker_url`, these two are not overridden by another project's CELERY_BROKER_URL.
+        broker_read_url=url,
+        broker_write_url=url,
+        broker_transport_options=options,
+        broker_connection_retry_on_startup=True,
+        broker_connection_max_retries=None,
+        accept_content=["json"],
+        task_default_queue=QUEUE,
+        task_ignore_result=True,
+        task_publish_retry=False,
+        # Together these leave a message in the broker until some process is free to act on it.
+        task_acks_late=True,
+        worker_prefetch_multiplier=1,
+        worker_enable_prefetch_count_reduction=False,
+        worker_cancel_long_running_tasks_on_connection_loss=False,
+        task_soft_time_limit=settings.time_limit_seconds,
+        task_time_limit=settings.time_limit_seconds + _KILL_AFTER_SECONDS,
+        worker_enable_remote_control=False,
+        worker_lost_wait=1,
+        worker_proc_alive_timeout=60,
+    )
+    return app

@@ -1,0 +1,104 @@
+"""Publishing nudges, without ever hanging on the broker."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future
+from contextlib import suppress
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from worker.errors import UnavailableError
+from worker.settings import Settings
+
+if TYPE_CHECKING:
+    from celery import Celery
+
+MOST_NUDGES = 200
+"""No more than this are published at once, nor topped up to in the broker."""
+
+_PATIENCE_SECONDS = 0.75
+_REST_SECONDS = 2
+
+T = TypeVar("T")
+log = logging.getLogger(__name__)
+
+
+class Broker:
+    """A connection to the broker that threads may share. Each call gives up within a second."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._lock = threading.Lock()
+        self._producer: Any = None
+        self._rest_until = 0.0
+
+    def nudge(self, job_ids: Sequence[str]) -> None:
+        """Wake a worker for each id. A failure does no harm: housekeeping makes up for it."""
+        if not job_ids or time.monotonic() < self._rest_until:
+            return
+        from worker.queue.app import TASK
+
+        def publish(producer: Any) -> None:
+            for job_id in job_ids[:MOST_NUDGES]:
+                self._app.send_task(TASK, [job_id], producer=producer, ignore_result=True)
+
+        try:
+            self._call(publish)
+        except UnavailableError as error:
+            log.info("%s", error)
+            self._rest_until = time.monotonic() + _REST_SECONDS
+
+    def depth(self) -> int:
+        """How many nudges are waiting. Raises UnavailableError if the broker does not answer."""
+        from worker.queue.app import QUEUE
+
+        return self._call(lambda producer: int(producer.channel.queue_declare(QUEUE).message_count))
+
+    def close(self) -> None:
+        """Drop the connection. A new one is opened on demand."""
+        if self._lock.acquire(blocking=False):
+            self._disconnect()
+            self._lock.release()
+
+    @cached_property
+    def _app(self) -> "Celery":
+        from worker.queue.app import create_app
+
+        app = create_app(self._settings, socket_seconds=_PATIENCE_SECONDS)
+        # Load the libraries now, so that their time does not count against the broker.
+        _ = app.amqp, app.backend, app.connection_for_write().transport
+        return app
+
+    def _call(self, action: Callable[[Any], T]) -> T:
+        # Socket timeouts do not cover looking up the host's name; a thread covers everything.
+        outcome: Future[T] = Future()
+        threading.Thread(target=self._run, args=(self._app, action, outcome), daemon=True).start()
+        try:
+            return outcome.result(_PATIENCE_SECONDS)
+        except Exception as error:
+            cause = str(error).partition("\n")[0] or "it does not answer"
+            message = f"The broker cannot be used: {cause}"
+            raise UnavailableError(self._settings.redact(message)) from None
+
+    def _run(self, app: "Celery", action: Callable[[Any], T], outcome: Future[T]) -> None:
+        if not self._lock.acquire(timeout=_PATIENCE_SECONDS):
+            return
+        try:
+            if self._producer is None:
+                connection = app.connection_for_write()
+                connection.ensure_connection(max_retries=0)
+                self._producer = app.amqp.Producer(connection, auto_declare=False)
+            outcome.set_result(action(self._producer))
+        except Exception as error:
+            outcome.set_exception(error)
+            self._disconnect()
+        finally:
+            self._lock.release()
+
+    def _disconnect(self) -> None:
+        producer, self._producer = self._producer, None
+        if producer is not None:
+            with suppress(Exception):
+                producer.connection.release()

@@ -1,0 +1,162 @@
+"""Running one step of a job, in a process of the pool."""
+
+import logging
+import os
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TypeVar
+
+from celery.exceptions import SoftTimeLimitExceeded
+from sqlalchemy import Connection
+
+from simulator._version import __version__
+from simulator.analyses.plan import Plan, prepare
+from simulator.analyses.sources import with_readings
+from simulator.errors import ClayloadError
+from worker.errors import ConflictError, SchemaError, UnavailableError
+from worker.settings import Settings
+from worker.store import leases, series
+from worker.store.columns import pack, unpack_document
+from worker.store.database import Database
+from worker.store.leases import Claim, Lease, LeaseLostError
+
+_RENEW_SECONDS = 0.5
+_RETRY_SECONDS = 0.5
+
+T = TypeVar("T")
+log = logging.getLogger(__name__)
+
+
+def overran(settings: Settings) -> str:
+    """The error of a job that passed the time limit."""
+    return (
+        f"Stopped at the time limit of {settings.time_limit_seconds:g} s. Make the case smaller, "
+        "or raise CLAYLOAD_TIME_LIMIT_SECONDS on the workers."
+    )
+
+
+class Executor:
+    """Claims steps for one process of a worker, and runs them."""
+
+    def __init__(self, settings: Settings, database: Database, worker: str) -> None:
+        self._settings = settings
+        self._database = database
+        self._worker = worker
+
+    def run_next(self) -> None:
+        """Run the step at the head of the queue and, if it is a job's last part, the join."""
+        while (claim := self._claim()) and self._run(claim):
+            pass
+
+    def _claim(self) -> Claim | None:
+        while True:
+            with suppress(LeaseLostError), self._database.write() as connection:
+                seconds = self._settings.lease_seconds
+                return leases.claim(connection, self._worker, os.getpid(), seconds)
+
+    def _run(self, claim: Claim) -> bool:
+        """Take a step to its end, whatever happens. Returns whether it queued a join."""
+        keeper = _LeaseKeeper(self._database, claim.lease, self._settings.lease_seconds)
+        keeper.start()
+        try:
+            try:
+                return self._compute(claim, keeper.report)
+            except LeaseLostError:
+                raise
+            except Exception as error:
+                reason = self._explain(claim, error)
+            log.warning("Job %s failed: %s", claim.job.id, reason)
+            self._persist(lambda connection: leases.fail(connection, claim.lease, reason))
+        except LeaseLostError:
+            log.info("Job %s was cancelled, or has passed to another worker", claim.job.id)
+        finally:
+            keeper.done.set()
+        return False
+
+    def _compute(self, claim: Claim, progress: Callable[[float], None]) -> bool:
+        lease, plan = claim.lease, self._plan(claim)
+        if lease.parts == 1:
+            result = plan.run(progress)
+        elif lease.joins:
+            result = plan.join(self._part(lease, part) for part in range(lease.parts))
+        else:
+            part = pack(plan.run_part(lease.part, progress))
+            return self._persist(lambda connection: leases.save_part(connection, lease, part))
+        data, headline = pack(result.to_json().encode()), plan.headline(result)
+        status = result.summary.get("status")
+        monitoring = status if isinstance(status, str) else None
+        self._persist(
+            lambda connection: leases.succeed(connection, lease, data, headline, monitoring)
+        )
+        log.info("Job %s succeeded", claim.job.id)
+        return False
+
+    def _plan(self, claim: Claim) -> Plan:
+        job, document = claim.job, unpack_document(claim.document)
+        if name := job.series:
+            readings = self._persist(
+                lambda connection: series.readings(connection, name, job.series_revision)
+            )
+            document = with_readings(document, readings)
+        plan = prepare(document)
+        if job.parts > 1 and (plan.parts != job.parts or job.version != __version__):
+            raise ConflictError(
+                f"This job was split into parts by clayload {job.version}, and cannot be carried "
+                f"on by {__version__}. Rerun it."
+            )
+        return plan
+
+    def _part(self, lease: Lease, part: int) -> bytes:
+        return self._persist(lambda connection: leases.load_part(connection, lease, part))
+
+    def _persist(self, transaction: Callable[[Connection], T]) -> T:
+        """Run a transaction, waiting out an absent database so as not to lose the work."""
+        while True:
+            try:
+                with self._database.write() as connection:
+                    return transaction(connection)
+            except SchemaError:
+                raise
+            except UnavailableError as error:
+                log.debug("%s", error)
+                time.sleep(_RETRY_SECONDS)
+
+    def _explain(self, claim: Claim, error: Exception) -> str:
+        if isinstance(error, SoftTimeLimitExceeded):
+            return overran(self._settings)
+        if isinstance(error, MemoryError):
+            return "The worker ran out of memory. Make the case smaller."
+        if isinstance(error, ClayloadError):
+            return str(error)
+        log.error("Job %s met a fault in clayload", claim.job.id, exc_info=error)
+        return self._settings.redact(f"A fault in clayload: {type(error).__name__}: {error}")
+
+
+class _LeaseKeeper(threading.Thread):
+    """Renews a lease while its step runs, and stops the step once the lease is lost."""
+
+    def __init__(self, database: Database, lease: Lease, seconds: float) -> None:
+        super().__init__(daemon=True)
+        self.done = threading.Event()
+        self._database = database
+        self._lease = lease
+        self._seconds = seconds
+        self._progress = 0.0
+        self._lost = False
+
+    def report(self, progress: float) -> None:
+        if self._lost:
+            raise LeaseLostError
+        self._progress = min(max(self._progress, float(progress)), 1.0)
+
+    def run(self) -> None:
+        while not self._lost and not self.done.wait(min(_RENEW_SECONDS, self._seconds / 4)):
+            try:
+                with self._database.write() as connection:
+                    leases.renew(connection, self._lease, self._seconds, self._progress)
+            except LeaseLostError:
+                self._lost = True
+            except UnavailableError as error:
+                log.debug("%s", error)

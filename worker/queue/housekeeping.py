@@ -1,0 +1,124 @@
+"""What each worker does once a second, outside its pool, so that no job can hold it up."""
+
+import logging
+import time
+from collections.abc import Callable, Collection
+from contextlib import suppress
+
+from worker.errors import UnavailableError
+from worker.queue.broker import MOST_NUDGES, Broker
+from worker.queue.execution import overran
+from worker.queue.firing import fire_due
+from worker.settings import Settings
+from worker.store import leases, schedules, workers
+from worker.store.database import Database
+from worker.store.leases import LeaseLostError
+
+ROUND_SECONDS = 1.0
+_LONGEST_GAP_SECONDS = 5
+
+log = logging.getLogger(__name__)
+
+
+class Housekeeper:
+    """One worker's chores. Every one is safe to do on many workers at once.
+
+    `processes` gives the ids of the live processes in this worker's pool.
+    """
+
+    def __init__(
+        self,
+        settings: Settings,
+        name: str,
+        concurrency: int,
+        processes: Callable[[], Collection[int]],
+    ) -> None:
+        self._settings = settings
+        self._name = name
+        self._concurrency = concurrency
+        self._processes = processes
+        self._database = Database(settings)
+        self._broker = Broker(settings)
+        self._trouble: set[str] = set()
+        self._last_beat: float | None = None
+        self._lenient_until = 0.0
+
+    def do_round(self) -> None:
+        """Do each chore. One that fails stops no other, and a lasting fault is logged once."""
+        trouble: set[str] = set()
+        for chore in (self._beat, self._bury_dead, self._expire, self._fire, self._top_up):
+            try:
+                chore()
+            except Exception as error:
+                known = isinstance(error, UnavailableError)
+                if str(error) not in self._trouble | trouble:
+                    log.warning("%s", error, exc_info=not known)
+                trouble.add(str(error))
+                if known and chore == self._beat:
+                    break
+        if self._trouble and not trouble:
+            log.info("All is well again")
+        self._trouble = trouble
+
+    def sign_off(self) -> None:
+        """Stop counting as a live worker."""
+        with self._database.write() as connection:
+            workers.sign_off(connection, self._name)
+
+    def holdings(self) -> list[leases.Holding]:
+        """The steps that this worker's processes have claimed."""
+        with self._database.read() as connection:
+            return leases.held_by(connection, self._name)
+
+    def hand_back(self) -> None:
+        """Put this worker's steps back in the queue for others."""
+        for holding in self.holdings():
+            with suppress(LeaseLostError), self._database.write() as connection:
+                leases.hand_back(connection, holding.lease)
+
+    def disconnect(self) -> None:
+        """Close the database connections. The next chore opens new ones."""
+        self._database.close()
+
+    def _beat(self) -> None:
+        with self._database.write() as connection:
+            workers.beat(connection, self._name, self._concurrency)
+        # While the database was away or the machine asleep, nobody could renew a lease. Give the
+        # holders time to do so, or the break would cost every running job an attempt.
+        now = time.time()
+        if self._last_beat is not None and (
+            now - self._last_beat > min(_LONGEST_GAP_SECONDS, self._settings.lease_seconds + 1)
+        ):
+            self._lenient_until = time.monotonic() + ROUND_SECONDS
+        self._last_beat = now
+
+    def _bury_dead(self) -> None:
+        """Release the steps of this worker's dead processes, without waiting for their leases."""
+        for holding in self.holdings():
+            if holding.pid in self._processes():
+                continue
+            with suppress(LeaseLostError), self._database.write() as connection:
+                if holding.held_seconds >= self._settings.time_limit_seconds:
+                    leases.fail(connection, holding.lease, overran(self._settings))
+                else:
+                    reason = "its process died, perhaps for lack of memory"
+                    leases.retry(connection, holding.lease, reason)
+
+    def _expire(self) -> None:
+        while time.monotonic() >= self._lenient_until:
+            with self._database.write() as connection:
+                holding = leases.expire(connection)
+            if holding is None:
+                return
+            log.warning("Took a job back from %s, which has stopped answering", holding.worker)
+
+    def _fire(self) -> None:
+        with self._database.read() as connection:
+            now = schedules.now(connection)
+        fire_due(self._database, now)
+
+    def _top_up(self) -> None:
+        """Keep a nudge in the broker for each step at the head of the queue, and no more."""
+        with self._database.read() as connection:
+            waiting = leases.waiting(connection, MOST_NUDGES)
+        self._broker.nudge(waiting[self._broker.depth() :])

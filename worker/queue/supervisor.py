@@ -1,0 +1,155 @@
+"""A worker's main process: Celery's pool, a thread for housekeeping, and a prompt stop."""
+
+import logging
+import os
+import secrets
+import signal
+import socket
+import threading
+import time
+import warnings
+from contextlib import suppress
+from typing import Any, NoReturn
+
+from celery import bootsteps
+from celery.exceptions import SecurityWarning
+from celery.worker import state
+
+from simulator._version import __version__
+from worker.errors import UnavailableError
+from worker.queue.app import create_app
+from worker.queue.housekeeping import ROUND_SECONDS, Housekeeper
+from worker.queue.logs import configure_logging
+from worker.settings import Settings
+
+_GRACE_SECONDS = 5
+_LONGEST_STOP_SECONDS = 9
+_LOOK_SECONDS = 0.05
+
+log = logging.getLogger(__name__)
+
+
+class Supervisor:
+    """Runs a worker until it is signalled, or until the process `parent` has gone."""
+
+    def __init__(self, settings: Settings, concurrency: int, parent: int | None = None) -> None:
+        self._settings = settings
+        self._concurrency = concurrency
+        self._parent = parent
+        self._name = f"{os.getpid()}-{secrets.token_hex(3)}@{socket.gethostname()}"
+        self._housekeeper = Housekeeper(settings, self._name, concurrency, self._processes)
+        self._using_database = threading.Lock()
+        self._pool: Any = None
+        self._stop_by: float | None = None
+        self._exit_code = 0
+        # Left ignored under nohup.
+        self._hang_up = signal.getsignal(signal.SIGHUP)
+
+    def run(self) -> NoReturn:
+        """Work until stopped, then end the process."""
+        supervisor = self
+
+        class Supervision(bootsteps.StartStopStep):
+            requires = ("celery.worker.components:Pool",)
+
+            def start(self, parent: Any) -> None:
+                supervisor._begin(parent.pool)
+
+        configure_logging(self._settings)
+        # The warning is about unpickling messages as root. Only JSON is accepted.
+        warnings.simplefilter("ignore", SecurityWarning)
+        app = create_app(self._settings)
+        app.conf.imports = ["worker.queue.tasks"]
+        app.steps["worker"].add(Supervision)
+        try:
+            app.Worker(
+                hostname=self._name,
+                pool="prefork",
+                concurrency=self._concurrency,
+                quiet=True,
+                redirect_stdouts=False,
+                without_gossip=True,
+                without_mingle=True,
+                without_heartbeat=True,
+            ).start()
+        except Exception:
+            log.exception("The worker cannot go on")
+        if self._stop_by is None:
+            self._exit_code, self._stop_by = 1, time.monotonic()
+        if self._pool is not None:
+            time.sleep(_LONGEST_STOP_SECONDS)
+        os._exit(self._exit_code)
+
+    def _begin(self, pool: Any) -> None:
+        self._pool = pool
+        for number in (signal.SIGTERM, signal.SIGINT):
+            signal.signal(number, self._ask_to_stop)
+        ignored = self._hang_up == signal.SIG_IGN
+        signal.signal(signal.SIGHUP, signal.SIG_IGN if ignored else self._ask_to_stop)
+        # The pool forks to replace a process. A SQLite connection must never cross a fork: the
+        # child would take the parent's locks for its own.
+        os.register_at_fork(before=self._before_fork, after_in_parent=self._using_database.release)
+        threading.Thread(target=self._keep_house, daemon=True).start()
+        threading.Thread(target=self._watch, daemon=True).start()
+        log.info(
+            "Worker %s started: clayload %s, %d processes",
+            self._name,
+            __version__,
+            self._concurrency,
+        )
+
+    def _before_fork(self) -> None:
+        self._using_database.acquire()
+        self._housekeeper.disconnect()
+
+    def _processes(self) -> list[int]:
+        return list(self._pool.info["processes"]) if self._pool._pool else []
+
+    def _ask_to_stop(self, *_: object) -> None:
+        """Take no more work. Asked again, do not wait for the jobs in hand either."""
+        self._stop_by = time.monotonic() + (_GRACE_SECONDS if self._stop_by is None else 0)
+        state.should_stop = 0  # type: ignore[assignment]  # an exit code
+
+    def _keep_house(self) -> None:
+        next_round = 0.0
+        while self._stop_by is None:
+            if time.monotonic() >= next_round:
+                with self._using_database:
+                    self._housekeeper.do_round()
+                next_round = time.monotonic() + ROUND_SECONDS
+            time.sleep(_LOOK_SECONDS)
+        try:
+            with self._using_database:
+                self._wind_up()
+        except UnavailableError as error:
+            log.warning("%s", error)
+        finally:
+            log.info("Worker %s stopped", self._name)
+            self._exit()
+
+    def _wind_up(self) -> None:
+        """Give the jobs in hand a moment to finish, and hand the rest back."""
+        self._housekeeper.sign_off()
+        while time.monotonic() < (self._stop_by or 0) and self._housekeeper.holdings():
+            time.sleep(_LOOK_SECONDS)
+        self._kill_pool()
+        self._housekeeper.hand_back()
+
+    def _watch(self) -> None:
+        """Stop when the parent has gone, and see that a silent server cannot hold up a stop."""
+        while self._stop_by is None:
+            if self._parent is not None and os.getppid() != self._parent:
+                self._ask_to_stop()
+            time.sleep(_LOOK_SECONDS * 4)
+        time.sleep(_LONGEST_STOP_SECONDS)
+        self._exit()
+
+    def _kill_pool(self) -> None:
+        for pid in self._processes():
+            with suppress(ProcessLookupError):
+                os.kill(pid, signal.SIGKILL)
+
+    def _exit(self) -> NoReturn:
+        # Nothing is left to tidy: unacknowledged nudges are worth nothing.
+        self._kill_pool()
+        os._exit(self._exit_code)

@@ -1,0 +1,34 @@
+"""Everything that the command line and the web server ask of the service."""
+
+from worker.service.facade import Health, Service
+from worker.service.jobs import LARGEST_PAGE
+from worker.service.merging import Conflict
+from worker.service.series import ImportReport
+from worker.store.records import (
+    STATUSES,
+    Counts,
+    Event,
+    Job,
+    Page,
+    Schedule,
+    SeriesInfo,
+    Status,
+    WorkerInfo,
+)
+
+__all__ = [
+    "LARGEST_PAGE",
+    "STATUSES",
+    "Conflict",
+    "Counts",
+    "Event",
+    "Health",
+    "ImportReport",
+    "Job",
+    "Page",
+    "Schedule",
+    "SeriesInfo",
+    "Service",
+    "Status",
+    "WorkerInfo",
+]

@@ -1,0 +1,112 @@
+"""The service as one object."""
+
+import subprocess
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NoReturn, Self
+
+from worker.errors import UnavailableError
+from worker.queue import launch
+from worker.queue.broker import Broker
+from worker.service.jobs import Jobs
+from worker.service.schedules import Schedules
+from worker.service.series import StoredSeries
+from worker.settings import Settings
+from worker.store import jobs, schedules, series, workers
+from worker.store.database import Database
+from worker.store.records import STATUSES, Counts, WorkerInfo
+
+
+@dataclass(frozen=True)
+class Health:
+    """Whether a job submitted now would run, and if not, why."""
+
+    ready: bool
+    database: bool
+    broker: bool
+    workers: int
+    problems: tuple[str, ...]
+
+
+class Service:
+    """Jobs, schedules and series. It connects on first use, and threads may share it."""
+
+    def __init__(self, settings: Settings | None = None) -> None:
+        self.settings = settings or Settings.from_env()
+        self._database = Database(self.settings)
+        self._broker = Broker(self.settings)
+        self.jobs = Jobs(self.settings, self._database, self._broker)
+        self.schedules = Schedules(self._database)
+        self.series = StoredSeries(self._database)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Close the connections."""
+        self._database.close()
+        self._broker.close()
+
+    def check(self) -> None:
+        """Raise UnavailableError unless the database answers and fits this release."""
+        self._database.check()
+
+    def upgrade(self) -> tuple[str | None, str]:
+        """Bring the database up to this release. Returns its revisions before and after."""
+        return self._database.upgrade()
+
+    def backup(self, target: Path) -> None:
+        """Copy the embedded database to a new file, even while it is in use."""
+        self._database.backup(target)
+
+    def workers(self) -> tuple[WorkerInfo, ...]:
+        """The live workers."""
+        with self._database.read() as connection:
+            return workers.alive(connection)
+
+    def health(self) -> Health:
+        """Try the database and the broker, and count the live workers."""
+        problems = []
+        database, broker, alive = True, True, 0
+        try:
+            self.check()
+            alive = len(self.workers())
+        except UnavailableError as error:
+            database = False
+            problems.append(str(error))
+        try:
+            self._broker.depth()
+        except UnavailableError as error:
+            broker = False
+            problems.append(str(error))
+        if database and not alive:
+            problems.append("No worker is alive. Start one with `clayload worker`.")
+        return Health(not problems, database, broker, alive, tuple(problems))
+
+    def counts(self) -> Counts:
+        """The figures for monitoring."""
+        with self._database.read() as connection:
+            return Counts(
+                jobs=dict.fromkeys(STATUSES, 0) | jobs.count_by_status(connection),
+                oldest_wait_seconds=jobs.oldest_wait(connection),
+                workers=len(workers.alive(connection)),
+                schedules=schedules.count(connection),
+                series=series.count(connection),
+            )
+
+    def run_worker(self, concurrency: int | None = None) -> NoReturn:
+        """Turn this process into a worker, by default with a process for each core."""
+        self.check()
+        self.close()
+        launch.become_worker(self.settings, concurrency)
+
+    def child_worker(
+        self, concurrency: int | None = None
+    ) -> AbstractContextManager["subprocess.Popen[bytes]"]:
+        """A worker that runs for the length of a `with` block, and logs to standard error."""
+        self.check()
+        return launch.child_worker(self.settings, concurrency)

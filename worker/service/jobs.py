@@ -1,0 +1,184 @@
+"""Submitting jobs and looking after them."""
+
+import hashlib
+import math
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from sqlalchemy.exc import IntegrityError
+
+from simulator.analyses.diff import Change, compare
+from simulator.analyses.sources import with_readings
+from simulator.errors import CaseError, quote
+from simulator.result import Result
+from worker.errors import ConflictError
+from worker.queue.broker import Broker
+from worker.queue.intake import draft
+from worker.service.waiting import wait_for
+from worker.settings import Settings
+from worker.store import jobs, series
+from worker.store.columns import storable, unpack_document
+from worker.store.database import Database
+from worker.store.records import STATUSES, Event, Job, Page
+
+LARGEST_PAGE = 100_000
+_PRUNE_BATCH = 500
+_OLDEST_DAYS = 36_525
+
+
+class Jobs:
+    """Wherever a job's id is taken, a start of it that fits one job alone will do."""
+
+    def __init__(self, settings: Settings, database: Database, broker: Broker) -> None:
+        self._settings = settings
+        self._database = database
+        self._broker = broker
+
+    def submit(self, document: Mapping[str, Any], idempotency_key: str | None = None) -> Job:
+        """Validate a case and queue it. It is accepted even if the broker is down.
+
+        The same case under the same key gives the first job again, for as long as that is stored.
+        """
+        new = draft(self._database, document)
+        if idempotency_key:
+            key = hashlib.sha256(idempotency_key.encode(errors="surrogatepass")).hexdigest()
+            new = replace(new, key_sha256=key)
+        return self._queue(new)
+
+    def rerun(self, job_id: str) -> Job:
+        """Queue a job's case again, with the very readings that it used."""
+        job = self.get(job_id)
+        new = draft(self._database, self.case(job.id), job.series_revision)
+        return self._queue(replace(new, rerun_of=job.id))
+
+    def get(self, job_id: str) -> Job:
+        """The job as it stands."""
+        with self._database.read() as connection:
+            return jobs.find(connection, job_id)
+
+    def list(
+        self,
+        *,
+        status: str | None = None,
+        kind: str | None = None,
+        monitoring: str | None = None,
+        schedule: str | None = None,
+        search: str | None = None,
+        limit: int = 50,
+        cursor: str | None = None,
+    ) -> Page:
+        """A page of jobs, newest first. `search` looks for text in their names."""
+        if status and status not in STATUSES:
+            raise CaseError.at("status", f"{quote(status)} is not one of {', '.join(STATUSES)}")
+        if not 1 <= limit <= LARGEST_PAGE:
+            raise CaseError.at("limit", f"{quote(limit)} is not from 1 to {LARGEST_PAGE}")
+        if cursor and not re.fullmatch("[0-9]{1,18}", cursor):
+            raise CaseError.at("cursor", f"{quote(cursor)} did not come from an earlier page")
+        equal = {"status": status, "kind": kind, "monitoring": monitoring, "schedule": schedule}
+        with self._database.read() as connection:
+            return jobs.page(connection, limit, int(cursor) if cursor else None, search, **equal)
+
+    def case(self, job_id: str, readings: bool = False) -> dict[str, Any]:
+        """The case as typed. With `readings`, those it used stand in place of a series' name."""
+        with self._database.read() as connection:
+            job = jobs.find(connection, job_id)
+            document = unpack_document(jobs.packed_case(connection, job.id))
+            if not (readings and job.series):
+                return document
+            used = series.readings(connection, job.series, job.series_revision)
+        return with_readings(document, used)
+
+    def result(self, job_id: str) -> Result:
+        """The result. Raises ConflictError, saying why, if the job has none."""
+        with self._database.read() as connection:
+            job = jobs.find(connection, job_id)
+            if job.status != "succeeded":
+                why = f"it failed. {job.error}" if job.error else f"it is {job.status}."
+                raise ConflictError(f"Job {job.id} has no result: {why}")
+            data = jobs.result_json(connection, job.id)
+        return Result.from_json(data)
+
+    def events(self, job_id: str) -> tuple[Event, ...]:
+        """What has happened to the job, oldest first."""
+        with self._database.read() as connection:
+            return jobs.history(connection, jobs.find(connection, job_id).id)
+
+    def diff(self, before_id: str, after_id: str) -> tuple[Change, ...]:
+        """What differs between two jobs: in their cases, their readings and their results."""
+        sides = [self._comparable(self.get(job_id)) for job_id in (before_id, after_id)]
+        return tuple(compare(*sides[0], *sides[1]))
+
+    def wait(
+        self,
+        job_id: str,
+        on_progress: Callable[[Job], None] = lambda job: None,
+        on_no_worker: Callable[[], None] = lambda: None,
+        timeout: float | None = None,
+    ) -> Job:
+        """The job once it has finished, or as it stands after `timeout` seconds.
+
+        Whenever no worker is alive, an embedded service runs one of its own until the wait is over.
+        Any other calls `on_no_worker`, and goes on waiting.
+        """
+        job = self.get(job_id)
+        seconds = math.inf if timeout is None else timeout
+        return wait_for(self._settings, self._database, job, on_progress, on_no_worker, seconds)
+
+    def cancel(self, job_id: str) -> Job:
+        """Cancel a job. Raises ConflictError if it has succeeded or failed already."""
+        with self._database.write() as connection:
+            job_id = jobs.find(connection, job_id).id
+            jobs.stop(connection, job_id, "cancelled")
+            job = jobs.find(connection, job_id)
+        if job.status != "cancelled":
+            raise ConflictError(f"Job {job.id} has {job.status} already, so cannot be cancelled.")
+        return job
+
+    def delete(self, job_id: str) -> Job:
+        """Delete a finished job with its result, and return it as it was."""
+        with self._database.write() as connection:
+            job = jobs.find(connection, job_id)
+            if not job.finished:
+                raise ConflictError(f"Job {job.id} is {job.status}. Cancel it first.")
+            jobs.remove(connection, job.id)
+        return job
+
+    def prune(self, older_than_days: float) -> int:
+        """Delete the jobs that finished more than so many days ago, and say how many."""
+        if not 0 <= older_than_days <= _OLDEST_DAYS:
+            message = f"{quote(older_than_days)} is not from 0 to {_OLDEST_DAYS} days"
+            raise CaseError.at("older_than", message)
+        total = 0
+        while True:
+            # Short transactions, so that the workers are not kept from renewing their leases.
+            with self._database.write() as connection:
+                deleted = jobs.remove_old(connection, older_than_days * 86_400, _PRUNE_BATCH)
+            total += deleted
+            if deleted < _PRUNE_BATCH:
+                return total
+
+    def _queue(self, new: jobs.NewJob) -> Job:
+        try:
+            with self._database.write() as connection:
+                job = jobs.add(connection, new)
+        except IntegrityError:
+            return self._submitted_before(new)
+        self._broker.nudge([job.id] * job.parts)
+        return job
+
+    def _submitted_before(self, new: jobs.NewJob) -> Job:
+        with self._database.read() as connection:
+            job = jobs.find_by_key(connection, new.key_sha256) if new.key_sha256 else None
+        if job is None:
+            raise ConflictError("Something that the job refers to has just been deleted.")
+        if (job.case_sha256, job.name) != (new.case_sha256, new.name and storable(new.name)):
+            raise ConflictError(f"That idempotency key was used for another case, in job {job.id}.")
+        return job
+
+    def _comparable(self, job: Job) -> tuple[dict[str, Any], Result | None]:
+        document = self.case(job.id)
+        if job.series:
+            document["readings"] = document["readings"] | {"revision": job.series_revision}
+        return document, self.result(job.id) if job.status == "succeeded" else None

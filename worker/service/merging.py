@@ -1,0 +1,104 @@
+"""Setting a download beside a stored series: what is new, what repeats, and what conflicts."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simulator.errors import CaseError, quote
+from simulator.readings import Series
+from simulator.units import dimension_of, factor
+from worker.store.series import moment
+
+# Wide enough for the rounding in a change of unit, and far narrower than any logger's resolution.
+_SAME_VALUE = 1e-12
+_SAME_DAY = 1e-10
+_CONFLICTS_SHOWN = 100
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """Two values for one time, both in the stored series' unit."""
+
+    time: datetime | float
+    stored: float
+    offered: float
+
+
+@dataclass(frozen=True)
+class Merge:
+    """`whole` is the series with `changes` applied. Only the first conflicts are listed."""
+
+    whole: Series
+    changes: Series
+    added: int
+    unchanged: int
+    conflict_count: int
+    conflicts: tuple[Conflict, ...]
+
+
+def merge(stored: Series, offered: Series, overwrite: bool) -> Merge:
+    """Add the new readings. Where the two conflict, the stored value stays unless `overwrite`."""
+    if stored.dated != offered.dated:
+        has, lacks = ("dates", "elapsed times") if stored.dated else ("elapsed times", "dates")
+        raise CaseError.at(
+            "series",
+            f"{quote(stored.name)} has {has}, and these readings have {lacks}. "
+            "Import them under another name.",
+        )
+    value = offered.value * _conversion(stored, offered.unit)
+    place, known = _match(stored.time, offered.time)
+    differs = known.copy()
+    differs[known] = ~np.isclose(value[known], stored.value[place[known]], _SAME_VALUE, 0)
+    conflicts = tuple(
+        Conflict(moment(offered.time[row]), float(stored.value[place[row]]), float(value[row]))
+        for row in np.flatnonzero(differs)[:_CONFLICTS_SHOWN]
+    )
+
+    time, kept = offered.time.copy(), stored.value.copy()
+    time[known] = stored.time[place[known]]
+    if overwrite:
+        kept[place[differs]] = value[differs]
+    new = ~known
+    changed = new | differs if overwrite else new
+    return Merge(
+        whole=replace(
+            stored,
+            time=np.insert(stored.time, place[new], time[new]),
+            value=np.insert(kept, place[new], value[new]),
+        ),
+        changes=replace(stored, time=time[changed], value=value[changed]),
+        added=int(new.sum()),
+        unchanged=int((known & ~differs).sum()),
+        conflict_count=int(differs.sum()),
+        conflicts=conflicts,
+    )
+
+
+def _match(
+    stored: NDArray[Any], offered: NDArray[Any]
+) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
+    """Where each offered time belongs among the stored ones, and whether it is there already."""
+    slack = np.timedelta64(0, "us") if stored.dtype.kind == "M" else _SAME_DAY
+    place = np.searchsorted(stored, offered - slack)
+    return place, np.searchsorted(stored, offered + slack, side="right") > place
+
+
+def _conversion(stored: Series, unit: str | None) -> float:
+    """The factor from `unit` to the stored series' unit."""
+    if unit == stored.unit:
+        return 1.0
+    if unit and stored.unit:
+        dimension = dimension_of(stored.unit)
+        if dimension is not None and dimension == dimension_of(unit):
+            return factor(unit, dimension) / factor(stored.unit, dimension)
+    has, offers = (
+        f"in {quote(each)}" if each else "without a unit" for each in (stored.unit, unit)
+    )
+    advice = "Import them under another name." if unit else "Give their unit."
+    raise CaseError.at(
+        "unit",
+        f"the series {quote(stored.name)} is {has}, and these readings are {offers}. {advice}",
+    )

@@ -1,0 +1,103 @@
+"""Named series that grow with each download."""
+
+from dataclasses import dataclass
+
+from simulator.errors import CaseError, quote
+from simulator.readings import MAX_ROWS, Series
+from worker.service.merging import Conflict, merge
+from worker.service.names import check_name
+from worker.store import series
+from worker.store.database import Database
+from worker.store.records import SeriesInfo
+
+
+@dataclass(frozen=True)
+class ImportReport:
+    """What became of each reading offered, and the series as it now stands.
+
+    `conflict_count` readings differed from the stored ones and were left out; `replaced` differed
+    and were taken. `conflicts` lists the first hundred of either. `converted_from` is the readings'
+    own unit, if it is not the series'.
+    """
+
+    series: SeriesInfo
+    added: int
+    unchanged: int
+    replaced: int
+    conflict_count: int
+    conflicts: tuple[Conflict, ...]
+    converted_from: str | None
+
+
+class StoredSeries:
+    """An import that changes a series makes a new revision, and the old ones can still be read."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    def add(
+        self, name: str, readings: Series, source: str = "", replace: bool = False
+    ) -> ImportReport:
+        """Add readings from the file `source`. Only `replace` overwrites a stored value."""
+        check_name("series", name)
+        if not len(readings):
+            raise CaseError.at("series", "there are no readings to import")
+        if readings.unit and not readings.unit.isprintable():
+            raise CaseError.at("unit", f"{quote(readings.unit)} cannot be printed")
+        while True:
+            if report := self._try_to_add(name, readings, source, replace):
+                return report
+
+    def list(self) -> tuple[SeriesInfo, ...]:
+        """All series, by name."""
+        with self._database.read() as connection:
+            return series.every(connection)
+
+    def get(self, name: str) -> SeriesInfo:
+        """One series' unit, size and span."""
+        with self._database.read() as connection:
+            return series.get(connection, name)
+
+    def readings(self, name: str, revision: int | None = None) -> Series:
+        """The readings as they stood at a revision, by default the latest."""
+        with self._database.read() as connection:
+            return series.readings(connection, name, revision)
+
+    def delete(self, name: str) -> None:
+        """Delete a series. Raises ConflictError while a schedule or a stored job uses it."""
+        with self._database.write() as connection:
+            series.remove(connection, name)
+
+    def _try_to_add(
+        self, name: str, offered: Series, source: str, replace: bool
+    ) -> ImportReport | None:
+        """Merge outside any transaction, so as to hold nobody up. None if another import won."""
+        with self._database.read() as connection:
+            seen = series.find(connection, name)
+            if seen:
+                stored = series.readings(connection, name, seen.revision)
+            else:
+                stored = Series(name, offered.time[:0], offered.value[:0], offered.unit)
+        merged = merge(stored, offered, replace)
+        if len(merged.whole) > MAX_ROWS:
+            raise CaseError.at(
+                "series",
+                f"{quote(name)} would have {len(merged.whole):,} readings, and the limit is "
+                f"{MAX_ROWS:,}. Thin the readings, or start another series.",
+            )
+        info = seen
+        if info is None or len(merged.changes):
+            changes = series.pack_readings(merged.changes.time, merged.changes.value)
+            with self._database.write() as connection:
+                if not series.append(connection, seen, merged.whole, changes, source):
+                    return None
+                info = series.get(connection, name)
+        return ImportReport(
+            series=info,
+            added=merged.added,
+            unchanged=merged.unchanged,
+            replaced=merged.conflict_count if replace else 0,
+            conflict_count=0 if replace else merged.conflict_count,
+            conflicts=merged.conflicts,
+            converted_from=None if offered.unit == stored.unit else offered.unit,
+        )
