@@ -1,0 +1,50 @@
+"""What every case and every section of one has in common."""
+
+from collections.abc import Iterator
+from typing import Any, ClassVar
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from simulator.cases.distributions import Distribution, Uncertain
+from simulator.cases.fields import Text
+
+
+class Section(BaseModel):
+    """A table of a case. A validator that spans several fields may raise `CaseError`.
+
+    The fields that it names are then taken as relative to the section.
+    """
+
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+    def leaves(self, prefix: str = "") -> Iterator[tuple[str, Any]]:
+        """Every value that is set or has a default, by its dotted path."""
+        for name, value in self:
+            if isinstance(value, Section):
+                yield from value.leaves(f"{prefix}{name}.")
+            elif isinstance(value, list | tuple) and all(isinstance(v, Section) for v in value):
+                for index, item in enumerate(value):
+                    yield from item.leaves(f"{prefix}{name}.{index}.")
+            elif value is not None:
+                yield prefix + name, value
+
+
+class Case(Section):
+    """A whole case. Each kind narrows `kind` to its own name."""
+
+    takes_distributions: ClassVar[bool] = False
+
+    kind: str
+    name: Text | None = Field(None, description="A label for lists, figures and reports.")
+    sweep: dict[str, Any] | None = Field(
+        None,
+        description='Inputs to vary, by dotted key: a list of values, or {"from", "to", "steps"}.',
+    )
+
+    def distributions(self) -> dict[str, Distribution]:
+        """The inputs that are given as distributions, by dotted path."""
+        return {
+            path: value.distribution
+            for path, value in self.leaves()
+            if isinstance(value, Uncertain)
+        }

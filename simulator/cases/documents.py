@@ -1,0 +1,114 @@
+"""A case as typed: reading it from TOML or JSON, and holding it as plain JSON values."""
+
+import datetime
+import hashlib
+import json
+import math
+import os
+import re
+import tomllib
+from collections import Counter
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any
+
+from simulator.decoding import decode
+from simulator.errors import CaseError, quote
+
+LARGEST_CASE_BYTES = 64 * 2**20
+_DEEPEST = 12
+_SURROGATE = re.compile("[\ud800-\udfff]")
+_TOML_ADVICE = (
+    (r"[“”‘’]", 'use straight quotes, "like this"'),
+    (r"=\s*-?\d+,\d+\s*(#.*)?$", 'write a decimal point, or put the value in quotes: "18,5"'),
+    (r"=\s*-?[\d.,]+\s*[^\d\s.,#:-]", 'put a value with a unit in quotes: "6 m"'),
+    (r'"[^"]*\\', "put a Windows path in single quotes, or write it with /"),
+    (r"=\s*[^\s\"'\[{0-9+-]", "put text in quotes"),
+)
+
+
+def parse_document(data: bytes | str, filename: str = "") -> dict[str, Any]:
+    """The content of a TOML or JSON case. JSON is known by its opening brace or its file name."""
+    where = filename or "case"
+    if len(data) > LARGEST_CASE_BYTES:
+        raise CaseError.at(where, f"larger than the limit of {LARGEST_CASE_BYTES >> 20} MB")
+    text = decode(data) if isinstance(data, bytes) else data
+    text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    try:
+        if text.lstrip().startswith("{") or filename.lower().endswith(".json"):
+            document = json.loads(text, object_pairs_hook=_without_repeats)
+        else:
+            document = tomllib.loads(text)
+    except json.JSONDecodeError as error:
+        cause = f"not valid JSON: {error.msg} (at line {error.lineno}, column {error.colno})"
+        raise CaseError.at(where, cause) from None
+    except tomllib.TOMLDecodeError as error:
+        raise CaseError.at(where, f"not valid TOML: {error}{_advice(text, str(error))}") from None
+    except CaseError:
+        raise
+    except (RecursionError, ValueError):
+        raise CaseError.at(where, "a value is nested too deeply or has too many digits") from None
+    return plain_document(document)
+
+
+def plain_document(document: object) -> dict[str, Any]:
+    """A copy that JSON can hold exactly: dates as ISO text, arrays as lists, NaN as text."""
+    if not isinstance(document, Mapping):
+        raise CaseError.at("case", f"{quote(document)} is not a table of keys and values")
+    plain: dict[str, Any] = _plain(document, ())
+    return plain
+
+
+def checksum(document: Mapping[str, Any]) -> str:
+    """SHA-256 of the document as compact JSON with sorted keys."""
+    text = json.dumps(document, sort_keys=True, separators=(",", ":"))
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _plain(value: Any, path: tuple[str, ...]) -> Any:
+    if isinstance(value, float | Decimal):
+        return float(value) if math.isfinite(value) else str(value)
+    if isinstance(value, str):
+        if not value.isascii() and _SURROGATE.search(value):
+            raise CaseError.at(".".join(path), f"{quote(value)} is not valid Unicode")
+        return str(value)
+    if value is None or isinstance(value, bool):
+        return value
+    if isinstance(value, int):
+        return int(value) if abs(value) < 2**63 else "inf"
+    if len(path) > _DEEPEST:
+        raise CaseError.at(path[0], "nested too deeply")
+    if isinstance(value, Mapping):
+        keys = [_plain(str(key), path) for key in value]
+        return {k: _plain(v, (*path, k)) for k, v in zip(keys, value.values(), strict=True)}
+    if isinstance(value, list | tuple | range):
+        items = (*path, "item")
+        return [_plain(item, items) for item in value]
+    if isinstance(value, datetime.date | datetime.time):
+        return value.isoformat()
+    if isinstance(value, datetime.timedelta):
+        return value / datetime.timedelta(days=1)
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if type(value).__module__.partition(".")[0] in ("numpy", "pandas") and hasattr(value, "dtype"):
+        # tolist() would turn nanosecond times into bare integers.
+        coarser = {"M": "datetime64[us]", "m": "timedelta64[us]"}.get(value.dtype.kind)
+        return _plain((value.astype(coarser) if coarser else value).tolist(), path)
+    raise CaseError.at(".".join(path), f"a case cannot hold a {type(value).__name__}")
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    table = dict(pairs)
+    if len(table) < len(pairs):
+        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        raise CaseError.at(quote(key).strip('"'), "this key is given twice")
+    return table
+
+
+def _advice(text: str, message: str) -> str:
+    found = re.search(r"at line (\d+)", message)
+    line = text.split("\n")[int(found[1]) - 1 if found else -1].strip()[:200]
+    if not line:
+        return ""
+    advice = (f"; {words}" for pattern, words in _TOML_ADVICE if re.search(pattern, line))
+    return f" in {quote(line)}{next(advice, '')}"

@@ -1,0 +1,185 @@
+"""The kinds of value that a case's fields hold. Each class is a marker for `Annotated`."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic_core import CoreSchema, core_schema
+
+from simulator.cases.distributions import PARAMETERS, Distribution, Uncertain
+from simulator.errors import quote
+from simulator.units import Dimension, UnitError, factor, parse_quantity
+from simulator.units.conversion import tidy
+
+_DATE = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)((?:[T ].+)?)", re.A)
+_DAY_OR_MONTH_FIRST = re.compile(r"\d\d?[-/.]\d\d?[-/.]\d{2,4}\b")
+_NOT_TEXT = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+class _Marker:
+    """Hands a field's whole validation to `read`, and its JSON schema to `json_schema`."""
+
+    def read(self, value: object, *, distributions: bool = False) -> Any:
+        raise NotImplementedError
+
+    def json_schema(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> CoreSchema:
+        return core_schema.with_info_plain_validator_function(
+            lambda value, info: self.read(
+                value, distributions=bool(info.context and info.context["distributions"])
+            )
+        )
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
+        return self.json_schema()
+
+
+@dataclass(frozen=True)
+class Quantity(_Marker):
+    """A number in base units, or text with a unit, from `least` to `most` inclusive.
+
+    With `uncertain` it may be a distribution, in the kinds of case that take them.
+    """
+
+    dimension: Dimension
+    least: float
+    most: float
+    uncertain: bool = False
+
+    @property
+    def or_distribution(self) -> "Quantity":
+        """The same quantity, which may also be given as a distribution."""
+        return replace(self, uncertain=True)
+
+    @property
+    def range_text(self) -> str:
+        """The allowed range in words."""
+        return f"{self.least:g} to {self.most:g} {self.dimension.unit}".rstrip()
+
+    def read(self, value: object, *, distributions: bool = False) -> float:
+        """The value in base units. Raises `ValueError`, naming the cause."""
+        if isinstance(value, Mapping):
+            if not (self.uncertain and distributions):
+                raise ValueError(
+                    "this takes one value; only the ground, tunnel and relaxation numbers of a"
+                    " forecast, a comparison or a calibration can be distributions"
+                )
+            spread = Distribution.parse(value, self.dimension, self.least, self.most)
+            self._check(spread.mean, f"the distribution's mean, {spread.mean:g},", bare=True)
+            return Uncertain.of(spread)
+        number = parse_quantity(value, self.dimension)
+        self._check(number, quote(value), bare=not re.search(r"[a-df-zA-DF-Z]", str(value)))
+        return number
+
+    def _check(self, number: float, typed: str, *, bare: bool) -> None:
+        if self.least <= number <= self.most:
+            return
+        unit = self.dimension.unit
+        if not bare:
+            raise ValueError(f"{typed} is {number:g} {unit}, outside the range {self.range_text}")
+        likely = [
+            f'"{number:g} {other}"'
+            for other in self.dimension.other_units
+            if number > 0 and self.least <= number * factor(other, self.dimension) <= self.most
+        ]
+        advice = f". A bare number is in {unit}: did you mean {likely[0]}?" if likely else ""
+        raise ValueError(f"{typed} is outside the range {self.range_text}{advice}")
+
+    def json_schema(self) -> dict[str, Any]:
+        text = {"type": "string", "examples": [f"{self.most:g} {self.dimension.unit}".rstrip()]}
+        forms: list[Any] = [{"type": "number", "minimum": self.least, "maximum": self.most}, text]
+        if self.uncertain:
+            forms += [_distribution_schema(family) for family in PARAMETERS]
+        return {"anyOf": forms, "x-unit": self.dimension.unit}
+
+
+def _distribution_schema(family: str) -> dict[str, Any]:
+    numbers = {name: {"type": ["number", "string"]} for name in PARAMETERS[family]}
+    return {
+        "title": family,
+        "type": "object",
+        "properties": {"distribution": {"const": family}, **numbers},
+        "required": ["distribution", *numbers],
+        "additionalProperties": False,
+    }
+
+
+@dataclass(frozen=True)
+class Count(_Marker):
+    """A whole number from `least` to `most` inclusive."""
+
+    least: int
+    most: int
+
+    def read(self, value: object, *, distributions: bool = False) -> int:
+        try:
+            number = parse_quantity(value, Dimension.NUMBER)
+        except UnitError as error:
+            raise ValueError(str(error)) from None
+        if not number.is_integer() or not self.least <= number <= self.most:
+            raise ValueError(
+                f"{quote(value)} is not allowed; give a whole number"
+                f" from {self.least:,} up to the limit of {self.most:,}"
+            )
+        return int(number)
+
+    def json_schema(self) -> dict[str, Any]:
+        return {"type": "integer", "minimum": self.least, "maximum": self.most}
+
+
+@dataclass(frozen=True)
+class When(_Marker):
+    """A date, with a time of day if wanted; with `elapsed`, a time since t = 0 will do too.
+
+    A date is held in UTC, and one with no zone is taken as UTC.
+    """
+
+    elapsed: Quantity | None = None
+
+    def read(self, value: object, *, distributions: bool = False) -> datetime | float:
+        text = tidy(value) if isinstance(value, str) else ""
+        if match := _DATE.fullmatch(text):
+            try:
+                iso = f"{match[1]}-{match[2]:0>2}-{match[3]:0>2}{match[4]}"
+                moment = datetime.fromisoformat(iso)
+                return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)
+            except (ValueError, OverflowError):
+                raise ValueError(f"{quote(value)} is not a date on the calendar") from None
+        if self.elapsed is None or _DAY_OR_MONTH_FIRST.match(text):
+            raise ValueError(f"{quote(value)} is not a date with the year first, like 2019-03-04")
+        return self.elapsed.read(value)
+
+    def json_schema(self) -> dict[str, Any]:
+        date = {"type": "string", "format": "date"}
+        return {"anyOf": [*self.elapsed.json_schema()["anyOf"], date]} if self.elapsed else date
+
+
+def _printable(text: str) -> str:
+    if _NOT_TEXT.search(text):
+        raise ValueError(f"{quote(text)} holds a control character")
+    return text
+
+
+def _word(value: object) -> object:
+    return tidy(value).lower() if isinstance(value, str) else value
+
+
+# For a `Literal` of lower-case words: `Annotated[Literal["a", "b"], AnyCase]`.
+AnyCase = BeforeValidator(_word)
+
+LONGEST_TIME = 365_250.0
+ELAPSED = Quantity(Dimension.TIME, 0, LONGEST_TIME)
+DURATION = Quantity(Dimension.TIME, 1e-8, LONGEST_TIME)
+SIZE = Quantity(Dimension.LENGTH, 0.001, 200)
+UNIT_WEIGHT = Quantity(Dimension.UNIT_WEIGHT, 4, 50)
+FRICTION_ANGLE = Quantity(Dimension.ANGLE, 0, 60)
+STRESS = Quantity(Dimension.PRESSURE, 0, 5000)
+
+Text = Annotated[str, Field(max_length=200), AfterValidator(_printable)]
+Date = Annotated[datetime, When()]
+Moment = Annotated[datetime | float, When(ELAPSED)]

@@ -1,0 +1,208 @@
+"""The case of a lining-load forecast."""
+
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import Field, model_validator
+
+from simulator.cases.base import Case, Section
+from simulator.cases.fields import DURATION, LONGEST_TIME, STRESS, AnyCase, Count, Moment, Quantity
+from simulator.cases.site import WATER_TABLE, Ground, Terzaghi, Tunnel
+from simulator.errors import CaseError, Problem
+from simulator.units import Dimension
+from simulator.units.conversion import DAYS_PER_YEAR, tidy
+
+MOST_TIMES = 100_000
+MOST_STAGES = 100
+MOST_SAMPLES = 2_000_000
+MOST_SAMPLE_TIMES = 2_000_000_000
+MOST_DISTRIBUTIONS = 30
+DEFAULT_LIFE = 100 * DAYS_PER_YEAR
+
+# Remoulded Fujinomori clay in drained triaxial relaxation, by axial strain; t0 = 10^1.74 min.
+_FUJINOMORI_T0 = 10**1.74 / 1440
+PRESETS = {
+    "fujinomori-0.25%": {"alpha": 0.093, "beta": 0.0225, "t0": _FUJINOMORI_T0},
+    "fujinomori-3%": {"alpha": 0.367, "beta": 0.0364, "t0": _FUJINOMORI_T0},
+}
+_FRICTION = Quantity(Dimension.NUMBER, 0, 5, uncertain=True)
+
+
+class Relaxation(Section):
+    """The law μ(t) = max(floor, α − β·log10(t/t0))."""
+
+    preset: Annotated[Literal["fujinomori-0.25%", "fujinomori-3%"], AnyCase] | None = Field(
+        None, description="The clay paper's laboratory constants, for α, β and t0."
+    )
+    alpha: Annotated[float, _FRICTION] = Field(description="α, the friction ratio τ/σN at t0.")
+    beta: Annotated[float, _FRICTION] = Field(description="β, its fall in each log cycle of time.")
+    t0: Annotated[float, DURATION.or_distribution] = Field(
+        1.0, description="The age at which μ = α."
+    )
+    floor: Annotated[float, _FRICTION] | None = Field(
+        None, description="The least friction ratio; 0 if left out."
+    )
+    final_stress_ratio: Annotated[float, Quantity(Dimension.NUMBER, 1, 100, True)] | None = Field(
+        None, description="The floor as a principal stress ratio K."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_from_preset(cls, data: Any) -> Any:
+        if not isinstance(data, dict) or data.get("preset") is None:
+            return data
+        if "t0" in data and "alpha" not in data:
+            raise CaseError.at("t0", "the preset's alpha holds at its own t0; leave t0 out")
+        # An unknown preset is refused by its own field, without a complaint about each constant.
+        constants = PRESETS.get(tidy(str(data["preset"])).lower(), {"alpha": 0, "beta": 0})
+        return constants | data
+
+    @model_validator(mode="after")
+    def _one_floor(self) -> Self:
+        if self.floor is not None and self.final_stress_ratio is not None:
+            raise CaseError.at("final_stress_ratio", "this is another way to give floor; give one")
+        return self
+
+
+class Stage(Section):
+    """A change that holds from its time on."""
+
+    at: Moment = Field(description="An age, or a date if tunnel.built is given.")
+    surcharge: Annotated[float, STRESS] | None = Field(None, description="The new total.")
+    water_table: Annotated[float, WATER_TABLE] | None = Field(None, description="The new depth.")
+
+    @model_validator(mode="after")
+    def _changes_something(self) -> Self:
+        if self.surcharge is None and self.water_table is None:
+            raise ValueError("a stage needs a surcharge or a water_table")
+        return self
+
+
+class Time(Section):
+    """When to give the load: log-spaced from t0 up to `until`, or at chosen times."""
+
+    until: Moment | None = Field(None, description="The design life; 100 years if left out.")
+    points: Annotated[int, Count(2, MOST_TIMES)] = Field(200, description="How many times.")
+    at: Annotated[list[Moment], Field(min_length=1, max_length=MOST_TIMES)] | None = Field(
+        None, description="Ages or dates, in place of until and points."
+    )
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        if self.at is not None and (self.until is not None or "points" in self.model_fields_set):
+            raise CaseError.at("at", "give either at, or until with points")
+        return self
+
+
+class Limit(Section):
+    """What the lining may carry, as one of a pressure, a load or a hoop thrust."""
+
+    pressure: Annotated[float, Quantity(Dimension.PRESSURE, 1e-6, 100_000)] | None = None
+    load: Annotated[float, Quantity(Dimension.FORCE, 1e-9, 1e9)] | None = None
+    hoop_thrust: Annotated[float, Quantity(Dimension.LINE_LOAD, 1e-9, 1e7)] | None = None
+
+    @model_validator(mode="after")
+    def _exactly_one(self) -> Self:
+        if len(list(self.leaves())) != 1:
+            raise ValueError("give exactly one of pressure, load and hoop_thrust")
+        return self
+
+
+class Arch(Section):
+    """Settings of the arch model."""
+
+    form: Annotated[Literal["full", "simplified"], AnyCase] = Field(
+        "full", description="full is the clay paper's eq. 16; simplified is its eq. 17."
+    )
+
+
+class Uncertainty(Section):
+    """How distributions are sampled."""
+
+    samples: Annotated[int, Count(2, MOST_SAMPLES)] = 8192
+    seed: Annotated[int, Count(0, 2**53)] = 0
+
+
+class LiningCase(Case):
+    """What a forecast, a comparison and a calibration all describe."""
+
+    takes_distributions: ClassVar[bool] = True
+
+    tunnel: Tunnel
+    ground: Ground
+    relaxation: Relaxation
+    stages: list[Stage] = Field([], max_length=MOST_STAGES)
+    time: Time = Field(default_factory=Time)
+    limit: Limit | None = None
+    arch: Arch = Field(default_factory=Arch)
+    terzaghi: Terzaghi = Field(default_factory=Terzaghi)
+    uncertainty: Uncertainty = Field(default_factory=Uncertainty)
+
+    def age(self, moment: datetime | float) -> float:
+        """Days since t = 0."""
+        if not isinstance(moment, datetime):
+            return moment
+        if self.tunnel.built is None:
+            raise ValueError("a date needs tunnel.built, the date of t = 0")
+        return (moment - self.tunnel.built) / timedelta(days=1)
+
+    @property
+    def last_day(self) -> float:
+        """The last time of the forecast, which is taken as the design life."""
+        if self.time.at is not None:
+            return max(map(self.age, self.time.at))
+        return DEFAULT_LIFE if self.time.until is None else self.age(self.time.until)
+
+    @model_validator(mode="after")
+    def _sections_agree(self) -> Self:
+        if problems := [*self._time_problems(), *self._other_problems()]:
+            raise CaseError(problems)
+        return self
+
+    def _time_problems(self) -> Iterator[Problem]:
+        moments = {f"stages.{i}.at": stage.at for i, stage in enumerate(self.stages)}
+        moments |= {f"time.at.{i}": at for i, at in enumerate(self.time.at or ())}
+        if self.time.until is not None:
+            moments["time.until"] = self.time.until
+        stage_days = set()
+        for field, moment in moments.items():
+            try:
+                day = self.age(moment)
+            except ValueError as error:
+                yield Problem(field, str(error))
+                return
+            if day < 0:
+                yield Problem(field, f"this is {-day:g} days before tunnel.built")
+            elif day > LONGEST_TIME:
+                yield Problem(field, "this is past the limit of 1000 years after tunnel.built")
+            elif day < DURATION.least and field == "time.until":
+                yield Problem(field, "this must be later than t = 0")
+            elif field.startswith("stages"):
+                if day in stage_days:
+                    yield Problem(field, "two stages have this time; join them into one")
+                stage_days.add(day)
+
+    def _other_problems(self) -> Iterator[Problem]:
+        tunnel = self.tunnel
+        sets_width = tunnel.shape != "trapdoor" and tunnel.yielding_width is None
+        if sets_width and self.ground.friction_angle is None:
+            yield Problem("ground.friction_angle", f"missing; it sets a {tunnel.shape}'s width B")
+        if self.limit and self.limit.hoop_thrust is not None and tunnel.shape != "circle":
+            yield Problem("limit.hoop_thrust", "only a circle has a hoop thrust")
+        uncertain = len(self.distributions())
+        if uncertain > MOST_DISTRIBUTIONS:
+            yield Problem("uncertainty", f"past the limit of {MOST_DISTRIBUTIONS} distributions")
+        times = len(self.time.at) if self.time.at else self.time.points
+        if uncertain and self.uncertainty.samples * times > MOST_SAMPLE_TIMES:
+            yield Problem(
+                "uncertainty.samples",
+                f"{self.uncertainty.samples:,} samples at {times:,} times is past the limit of"
+                f" {MOST_SAMPLE_TIMES:,} for samples × times",
+            )
+
+
+class ForecastCase(LiningCase):
+    """The load on a lining in clay as it grows with time."""
+
+    kind: Literal["forecast"]

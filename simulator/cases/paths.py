@@ -1,0 +1,84 @@
+"""Finding one's way round a schema or a document by dotted path, such as `stages.0.at`."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Annotated, Any, get_args, get_origin
+
+from simulator.cases.base import Section
+
+
+def split(path: str) -> list[str]:
+    """The steps of a path. `stages[0].at` is another way to write `stages.0.at`."""
+    return path.replace("[", ".").replace("]", "").split(".")
+
+
+def parts_of(annotation: Any) -> Iterator[Any]:
+    """The types and markers in an annotation, looking through unions but not into lists."""
+    origin = get_origin(annotation)
+    if origin is None or origin in (list, tuple, dict):
+        yield annotation
+    else:
+        for argument in get_args(annotation):
+            yield from parts_of(argument)
+
+
+def annotation_at(schema: type[Section], steps: Sequence[str]) -> Any:
+    """The annotation that the steps lead to, or None if the schema has no such field."""
+    annotation: Any = schema
+    for step in steps:
+        section = section_in(annotation)
+        items = [part for part in parts_of(annotation) if get_origin(part) in (list, tuple)]
+        if section and step in section.model_fields:
+            field = section.model_fields[step]
+            annotation = field.annotation
+            if field.metadata:
+                annotation = Annotated[annotation, *field.metadata]
+        elif items and step.isascii() and step.isdigit():
+            annotation = get_args(items[0])[0]
+        else:
+            return None
+    return annotation
+
+
+def section_in(annotation: Any) -> type[Section] | None:
+    """The section that an annotation names, if it names one."""
+    for part in parts_of(annotation):
+        if get_origin(part) is None and isinstance(part, type) and issubclass(part, Section):
+            return part
+    return None
+
+
+def all_paths(schema: type[Section], prefix: str = "") -> Iterator[str]:
+    """The path of every field and section, taking the first item of each list."""
+    for name in schema.model_fields:
+        yield prefix + name
+        for steps in ([name], [name, "0"]):
+            if section := section_in(annotation_at(schema, steps)):
+                yield from all_paths(section, f"{prefix}{'.'.join(steps)}.")
+
+
+def value_at(document: Any, steps: Sequence[str]) -> Any:
+    """What the document holds there, or None."""
+    for step in steps:
+        if isinstance(document, Mapping):
+            document = document.get(step)
+        elif isinstance(document, list) and step.isdigit() and int(step) < len(document):
+            document = document[int(step)]
+        else:
+            return None
+    return document
+
+
+def with_value(document: Any, steps: Sequence[str], value: Any) -> Any:
+    """A copy of the document with the value put there. List items on the way must exist."""
+    if not steps:
+        return value
+    step, rest = steps[0], steps[1:]
+    if isinstance(document, list) and step.isdigit():
+        items = list(document)
+        items[int(step)] = with_value(items[int(step)], rest, value)
+        return items
+    if document is not None and not isinstance(document, Mapping):
+        return document  # left as it is, for validation to refuse
+    table = dict(document or {})
+    table[step] = with_value(table.get(step), rest, value)
+    return table
