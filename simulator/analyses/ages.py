@@ -1,0 +1,55 @@
+"""The times at which a forecast gives the load, and words for them."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simulator.cases.forecast import LiningCase
+from simulator.mechanics.arrays import Array, floats
+from simulator.units.conversion import DAYS_PER_YEAR
+
+_UNITS = (("year", DAYS_PER_YEAR), ("day", 1.0), ("hour", 1 / 24), ("minute", 1 / 1440))
+_ROUND_AGES = (1 / 24, 1.0, 7.0, 30.0, *(DAYS_PER_YEAR * years for years in (1, 10, 50, 100)))
+_MOST_CHOSEN = 12
+
+
+def history_days(case: LiningCase) -> Array:
+    """The case's own times in order, or log-spaced ones from t0 to the design life."""
+    if case.time.at is not None:
+        return floats(sorted({case.age(moment) for moment in case.time.at}))
+    first = case.relaxation.t0 if case.relaxation.t0 < case.last_day else case.last_day / 1000
+    return np.geomspace(first, case.last_day, case.time.points)
+
+
+def milestone_days(case: LiningCase) -> Array:
+    """The few ages that a person wants to read: round ones, the stages and the last."""
+    days = history_days(case)
+    if case.time.at is not None and len(days) <= _MOST_CHOSEN:
+        return days
+    chosen = {*_ROUND_AGES, *(case.age(stage.at) for stage in case.stages), days[0], days[-1]}
+    return floats(sorted(day for day in chosen if days[0] <= day <= days[-1]))
+
+
+def age_text(days: float) -> str:
+    """An age in words, such as "10 years" or "55 minutes"."""
+    name, size = next(((n, s) for n, s in _UNITS if days >= s * (1 - 1e-9)), _UNITS[-1])
+    if days == 0:
+        name = "day"
+    number = f"{float(f'{days / size:.3g}'):g}"
+    return f"{number} {name}{'' if number == '1' else 's'}"
+
+
+def dates_of(case: LiningCase, days: ArrayLike, name: str = "date") -> dict[str, Any]:
+    """The dates (UTC) of these ages under `name`; empty if the case has no date for t = 0.
+
+    An age that is never reached has None for its date.
+    """
+    if case.tunnel.built is None:
+        return {}
+    built = np.datetime64(case.tunnel.built.replace(tzinfo=None), "s")
+    finite = np.isfinite(floats(days))
+    seconds = np.rint(np.where(finite, floats(days), 0) * 86_400).astype("timedelta64[s]")
+    dates = np.asarray(np.datetime_as_string(built + seconds, unit="D")).astype(object)
+    dates[~finite] = None
+    return {name: dates}

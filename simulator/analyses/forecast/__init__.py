@@ -1,0 +1,89 @@
+"""The forecast: the load on a lining in clay as it grows with time."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from simulator.analyses import section
+from simulator.analyses.ages import age_text, history_days, milestone_days
+from simulator.analyses.forecast import about
+from simulator.analyses.forecast.cautions import cautions
+from simulator.analyses.forecast.values import history, stage_table, summary
+from simulator.analyses.kind import Flag, Kind, Outcome, Progress, Vectorised
+from simulator.analyses.lining import Lining
+from simulator.cases.forecast import ForecastCase, LiningCase
+from simulator.mechanics.arrays import Array
+
+
+def analyse(case: LiningCase, progress: Progress) -> Outcome:
+    """Both models against time. Distributions stand at their means, and add bands."""
+    lining = Lining(case)
+    grid, chosen = history_days(case), milestone_days(case)
+    days = np.union1d(grid, chosen)
+    columns, found = history(lining, days), summary(lining)
+    warnings = [flag.message for flag in cautions(lining, found) if flag.rows]
+    spread = Outcome({})
+    if case.distributions():
+        from simulator.analyses.forecast.spread import spread_of
+
+        spread = spread_of(case, days, progress)
+    tables = dict(spread.tables)
+    columns |= tables.pop("history", {})
+
+    def at(wanted: Array) -> dict[str, Any]:
+        rows = np.searchsorted(days, wanted)
+        return {name: values[rows] for name, values in columns.items()}
+
+    milestones = {"age": [age_text(day) for day in chosen], **at(chosen)}
+    stages = {"stages": stage_table(lining)} if case.stages else {}
+    return Outcome(
+        {**found, **spread.summary},
+        {"history": at(grid), "milestones": milestones, **stages, **tables},
+        [*warnings, *spread.warnings],
+        spread.provenance,
+    )
+
+
+def check(case: LiningCase) -> None:
+    """Refuse ground that cannot exist, in any stage."""
+    section.refuse(list(Lining(case).refusals()))
+
+
+def effort(case: LiningCase) -> float:
+    """Rough seconds for one run."""
+    times = len(case.time.at) if case.time.at else case.time.points
+    sampling = 0.02 + case.uncertainty.samples * (times + 50) * 2e-8
+    return 0.002 + times * 1e-6 + (sampling if case.distributions() else 0)
+
+
+def _takes_array(case: LiningCase, path: str) -> bool:
+    sets_a_time = path.startswith("time.") or path.endswith(".at")
+    return not sets_a_time and not case.distributions() and path in section.numbers_of(case)
+
+
+def _summarise(
+    case: LiningCase, values: Mapping[str, Array]
+) -> tuple[Mapping[str, Any], Sequence[Flag]]:
+    lining = Lining(case, values)
+    found = summary(lining)
+    return found, list(cautions(lining, found))
+
+
+KIND: Kind[ForecastCase] = Kind(
+    title="Lining load forecast",
+    schema=ForecastCase,
+    analyse=analyse,
+    headline=("arch_final_kpa", "terzaghi_final_kpa", "overburden_kpa", "arch_limit_day"),
+    labels=about.LABELS,
+    equations=about.EQUATIONS,
+    limits=about.LIMITS,
+    shown=about.SHOWN,
+    check=check,
+    effort=effort,
+    vectorised=Vectorised(
+        takes=_takes_array,
+        refusals=lambda case, values: list(Lining(case, values).refusals()),
+        summarise=_summarise,
+    ),
+)

@@ -1,0 +1,61 @@
+"""What a forecast's distributions add to it: bands, chances and a ranking of the inputs."""
+
+from typing import Any
+
+import numpy as np
+
+from simulator.analyses import sampling
+from simulator.analyses.bands import PERCENTILES, bands
+from simulator.analyses.kind import Outcome, Progress, within
+from simulator.analyses.limit_day import limit_day
+from simulator.analyses.lining import MODELS, Lining
+from simulator.analyses.sensitivity import sensitivity
+from simulator.cases.forecast import LiningCase
+from simulator.errors import CaseError
+from simulator.mechanics.arch import arch_fits
+from simulator.mechanics.arrays import Array
+
+
+def spread_of(case: LiningCase, days: Array, progress: Progress) -> Outcome:
+    """The additions to the summary, to `history` at these days, and the table `sensitivity`."""
+    lining, warnings = _sample(case)
+    history = bands(lining, days, within(progress, 0.05, 0.85))
+    summary: dict[str, Any] = {"samples": lining.shape[0]}
+    for model in MODELS:
+        for suffix in PERCENTILES:
+            summary[f"{model}_final_kpa_{suffix}"] = history[f"{model}_kpa_{suffix}"][-1]
+        if case.limit:
+            passed = limit_day(lining, model)
+            summary[f"{model}_limit_probability"] = np.isfinite(passed).mean()
+            # No interpolation: a neighbouring sample may never reach the limit.
+            found = np.quantile(passed, list(PERCENTILES.values()), method="inverted_cdf")
+            for suffix, day in zip(PERCENTILES, found, strict=True):
+                summary[f"{model}_limit_day_{suffix}"] = day
+        progress(0.9)
+    tables = {"history": history, "sensitivity": sensitivity(case)}
+    return Outcome(summary, tables, warnings, {"seed": case.uncertainty.seed})
+
+
+def _sample(case: LiningCase) -> tuple[Lining, list[str]]:
+    distributions, count = case.distributions(), case.uncertainty.samples
+    lining = Lining(case, sampling.draw(distributions, count, case.uncertainty.seed))
+    warnings = sampling.truncation_warnings(distributions)
+    if count < 500:
+        warnings.append(f"With only {count} samples the percentiles are rough.")
+    if not (possible := lining.possible()).all():
+        cause = next(flag for flag in lining.refusals() if flag.rows.any())
+        share = sampling.share_text(1 - possible.mean())
+        if possible.mean() < 0.5:
+            raise CaseError.at(cause.field, f"in {share} of the samples, {cause.message}")
+        warnings.append(
+            f"{share} of the samples are impossible and are left out, which truncates the"
+            f" distributions ({cause.field}: {cause.message})."
+        )
+        lining = lining.take(possible)
+    thin = ~arch_fits(lining.width, lining.strip(0).depth)
+    if thin.any() and not thin.all():
+        warnings.append(
+            f"In {sampling.share_text(thin.mean())} of the samples the cover is too thin for an"
+            " arch, and the arch model gives the full overburden."
+        )
+    return lining, warnings

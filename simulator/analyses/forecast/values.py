@@ -1,0 +1,86 @@
+"""The numbers that a forecast reports, for one tunnel or for every row of a sweep."""
+
+from typing import Any
+
+import numpy as np
+
+from simulator.analyses.ages import age_text, dates_of
+from simulator.analyses.limit_day import limit_day
+from simulator.analyses.lining import MODELS, Lining
+from simulator.mechanics.arrays import Array
+from simulator.mechanics.relaxation import floor_time
+from simulator.mechanics.trapdoor import StripLoading
+
+
+def summary(lining: Lining) -> dict[str, Any]:
+    """The state at the last time, the days that matter, and the values that a checker needs."""
+    case = lining.case
+    strip, friction = lining.strip_at(case.last_day), lining.friction(case.last_day)
+    final = {f"{model}_final": lining.pressure_on(model, strip, friction) for model in MODELS}
+    peak: Any = np.nan
+    if (angle := lining.numbers.get("ground.friction_angle")) is not None:
+        peak = lining.pressure_on("arch", strip, np.tan(np.radians(angle)))
+    found = {
+        "final_day": case.last_day,
+        "overburden_kpa": strip.overburden,
+        **_measures(lining, strip, final),
+        "peak_strength_kpa": peak,
+        "peak_strength_kn": peak * lining.area,
+        "floor_day": floor_time(*lining.law),
+        "limit_kpa": np.nan if lining.limit is None else lining.limit,
+    }
+    for model in MODELS:
+        day = found[f"{model}_limit_day"] = limit_day(lining, model)
+        if case.limit:
+            found |= dates_of(case, day, f"{model}_limit_date")
+    return found | {
+        "yielding_width_m": lining.width,
+        **_strip_values(strip),
+        "final_friction_ratio": friction,
+    }
+
+
+def history(lining: Lining, days: Array) -> dict[str, Any]:
+    """One tunnel's columns against time."""
+    strip, friction = lining.strip_at(days), lining.friction(days)
+    pressures: dict[str, Array] = {m: lining.pressure_on(m, strip, friction) for m in MODELS}
+    return {
+        "time_day": days,
+        **dates_of(lining.case, days),
+        "friction_ratio": friction,
+        "overburden_kpa": np.broadcast_to(strip.overburden, days.shape),
+        **_measures(lining, strip, pressures),
+    }
+
+
+def stage_table(lining: Lining) -> dict[str, Any]:
+    """The values that the models take in each stage, and the load as the stage begins."""
+    days = np.unique(lining.stage_days)
+    strip = lining.strip_at(days)
+    columns = {**_strip_values(strip), "overburden_kpa": strip.overburden}
+    columns |= {f"{model}_kpa": lining.pressure(model, days) for model in MODELS}
+    return {
+        "age": [age_text(day) for day in days],
+        "time_day": days,
+        **{name: np.broadcast_to(values, days.shape) for name, values in columns.items()},
+    }
+
+
+def _measures(lining: Lining, strip: StripLoading, pressures: dict[str, Array]) -> dict[str, Array]:
+    """Each pressure as itself, as a load, as a share of the overburden and as a hoop thrust."""
+    measures = {f"{name}_kpa": p for name, p in pressures.items()}
+    measures |= {f"{name}_kn": p * lining.area for name, p in pressures.items()}
+    measures |= {f"{name}_overburden_ratio": p / strip.overburden for name, p in pressures.items()}
+    if lining.case.tunnel.shape == "circle":
+        radius = lining.own_width / 2
+        measures |= {f"{name}_hoop_kn_per_m": p * radius for name, p in pressures.items()}
+    return measures
+
+
+def _strip_values(strip: StripLoading) -> dict[str, Array]:
+    return {
+        "arching_depth_m": strip.depth,
+        "unit_weight_kn_per_m3": strip.unit_weight,
+        "surcharge_kpa": strip.surcharge,
+        "pore_pressure_kpa": strip.pore_pressure,
+    }

@@ -1,0 +1,81 @@
+"""What an analysis module declares, so that the rest of clayload can run and present it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Generic, NamedTuple
+
+from simulator.cases.validation import CaseT
+from simulator.mechanics.arrays import Array, Mask
+
+# Called with the share done, from 0 to 1. It may raise to stop the work.
+Progress = Callable[[float], None]
+
+
+def no_progress(share: float) -> None:
+    """The `Progress` for a caller who is not watching."""
+
+
+def within(progress: Progress, start: float, end: float) -> Progress:
+    """The `Progress` of a step that takes the work from `start` to `end`."""
+    return lambda share: progress(start + (end - start) * share)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What an analysis found. Arrays and NumPy scalars are fine; NaN and ∞ become null.
+
+    The first table is the main one. `provenance` adds to the result's own, such as a `seed`.
+    """
+
+    summary: Mapping[str, Any]
+    tables: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    warnings: Sequence[str] = ()
+    provenance: Mapping[str, Any] = field(default_factory=dict)
+
+
+class Equation(NamedTuple):
+    """A formula in plain Unicode text, for the calculation report."""
+
+    title: str
+    formula: str
+    source: str
+
+
+class Flag(NamedTuple):
+    """A message, and the rows that it applies to."""
+
+    rows: Mask
+    message: str
+    field: str = ""
+
+
+@dataclass(frozen=True)
+class Vectorised(Generic[CaseT]):
+    """How a kind works out many rows of a sweep at once. `values` holds an array for each path."""
+
+    takes: Callable[[CaseT, str], bool]  # whether this path can be given as an array
+    refusals: Callable[[CaseT, Mapping[str, Array]], Sequence[Flag]]
+    summarise: Callable[[CaseT, Mapping[str, Array]], tuple[Mapping[str, Any], Sequence[Flag]]]
+
+
+@dataclass(frozen=True)
+class Kind(Generic[CaseT]):
+    """One kind of analysis. Its module offers it as `KIND`."""
+
+    title: str
+    schema: type[CaseT]
+    analyse: Callable[[CaseT, Progress], Outcome]
+    # The few summary names for job lists, cards and sweep figures, the chief one first.
+    headline: tuple[str, ...]
+    # Words for summary names, table names and columns, without the unit.
+    labels: Mapping[str, str]
+    equations: tuple[Equation, ...]
+    # What the model leaves out, and what has not been validated.
+    limits: tuple[str, ...]
+    # The tables to print and their columns; none listed means all. Absent ones are passed over.
+    shown: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    # Raises `CaseError` for a case outside the model's domain. Runs before queueing: keep it quick.
+    check: Callable[[CaseT], object] = lambda case: None
+    # Rough seconds for one run. It sizes the parts of a sweep, and limits the whole.
+    effort: Callable[[CaseT], float] = lambda case: 0.002
+    vectorised: Vectorised[CaseT] | None = None

@@ -1,0 +1,36 @@
+"""The kinds of case. A new kind is a schema, a module that offers `KIND`, and a line here."""
+
+import difflib
+from importlib import import_module
+from typing import Any
+
+from simulator.analyses.kind import Kind
+from simulator.errors import CaseError, quote
+
+MODULES = {
+    "forecast": "simulator.analyses.forecast",
+    "comparison": "simulator.analyses.comparison",
+    "calibration": "simulator.analyses.calibration",
+    "relaxation-test": "simulator.analyses.relaxation_test",
+    "sand": "simulator.analyses.sand",
+    "seismic": "simulator.analyses.seismic",
+    "k0": "simulator.analyses.k0",
+    "shear-test": "simulator.analyses.shear_test",
+}
+
+
+def kind_name(typed: object) -> str:
+    """The registered name for what a case gives as its `kind`."""
+    name = str(typed).strip().lower().replace("_", "-").replace(" ", "-")
+    if name in MODULES:
+        return name
+    fault = "missing" if typed is None else f"{quote(typed)} is not a kind of case"
+    near = difflib.get_close_matches(name[:40], MODULES, n=1)
+    advice = f"did you mean {near[0]}? The" if near else "the"
+    raise CaseError.at("kind", f"{fault}; {advice} kinds are {', '.join(MODULES)}")
+
+
+def get_kind(name: str) -> Kind[Any]:
+    """The kind of that name. Its module is imported only now."""
+    kind: Kind[Any] = import_module(MODULES[name]).KIND
+    return kind

@@ -1,0 +1,118 @@
+"""Reading the files that a case comes from. Only the caller's own process ever does this."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from simulator.cases import paths
+from simulator.cases.documents import LARGEST_CASE_BYTES, parse_document
+from simulator.errors import CaseError, Problem, quote
+
+if TYPE_CHECKING:
+    from simulator.readings import Series
+
+_SKIPS_LISTED = 5
+
+
+def read_bytes(path: str | os.PathLike[str], limit: int, field: str = "") -> bytes:
+    """A file's content. A missing, unreadable or oversized file raises `CaseError`."""
+    try:
+        with Path(path).expanduser().open("rb") as file:
+            large = os.fstat(file.fileno()).st_size > limit
+            data = b"" if large else file.read(limit + 1)
+    except (OSError, ValueError, RuntimeError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise CaseError.at(field, f"cannot read {os.fspath(path)}: {cause}") from None
+    if large or len(data) > limit:
+        raise CaseError.at(field, f"{os.fspath(path)} is past the limit of {limit >> 20} MB")
+    return data
+
+
+def load_case(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """A TOML or JSON case, with the content of the readings file that it names."""
+    document = parse_document(read_bytes(path, LARGEST_CASE_BYTES), Path(path).name)
+    return with_file_read(document, Path(path).parent)
+
+
+def with_file_read(document: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """The case with `readings.file`, a path from `folder`, replaced by what the file holds."""
+    name = paths.value_at(document, ["readings", "file"])
+    if name is None:
+        return document
+    from simulator.readings import MAX_BYTES, ReadOptions, read_series
+
+    readings = document["readings"]
+    keys = ["file", *(option.name for option in fields(ReadOptions))]
+    given = {key: readings[key] for key in keys if readings.get(key) is not None}
+    problems = [
+        Problem(f"readings.{key}", f"{quote(value)} is not text in quotes")
+        for key, value in given.items()
+        if isinstance(value, list | dict | bool)
+    ]
+    if any(key in readings for key in ("time", "value", "series")):
+        problems.append(Problem("readings", "give only one of file, series, and time with value"))
+    if problems:
+        raise CaseError(problems)
+    options: dict[str, Any] = {key: str(value) for key, value in given.items()}
+    path = folder / options.pop("file").replace("\\", "/")
+    data = read_bytes(path, MAX_BYTES, "readings.file")
+    try:
+        series = read_series(data, path.name, ReadOptions(**options))
+    except CaseError as error:
+        raise CaseError(
+            Problem(f"readings.{problem.field or 'file'}", problem.message)
+            for problem in error.problems
+        ) from None
+    return with_readings(document, series, source=f"{path.name}, {series.name}")
+
+
+def with_readings(
+    document: Mapping[str, Any], series: "Series", source: str = ""
+) -> dict[str, Any]:
+    """The case with these readings as `time` and `value` lists, in place of a file or a name.
+
+    `source` and `notes` keep where they came from and what was left out on the way.
+    """
+    from simulator.readings import ReadOptions
+
+    given = dict(document.get("readings") or {})
+    spent = {"file", "series", *(option.name for option in fields(ReadOptions))}
+    readings = {key: value for key, value in given.items() if key not in spent}
+    readings |= {"time": series.time_list(), "value": series.value.tolist()}
+    if unit := _agreed_unit(given.get("unit"), series.unit):
+        readings["unit"] = unit
+    if source := source or series.name:
+        readings["source"] = _one_line(source)
+    if notes := [*series.notes, *_skip_notes(series)]:
+        readings["notes"] = [_one_line(note) for note in notes]
+    return {**document, "readings": readings}
+
+
+def _agreed_unit(typed: Any, found: str | None) -> Any:
+    from simulator.units import dimension_of, factor
+
+    if found is None or typed is None:
+        return found or typed
+    dimension = dimension_of(found)
+    same_kind = dimension and dimension is dimension_of(str(typed))
+    if typed != found and not (
+        dimension and same_kind and factor(str(typed), dimension) == factor(found, dimension)
+    ):
+        raise CaseError.at(
+            "readings.unit", f"the readings are in {quote(found)}, not {quote(typed)}; leave it out"
+        )
+    return found
+
+
+def _skip_notes(series: "Series") -> list[str]:
+    if not series.skipped:
+        return []
+    listed = "; ".join(f"line {row.line}, {row.reason}" for row in series.skipped[:_SKIPS_LISTED])
+    more = "; …" if len(series.skipped) > _SKIPS_LISTED else ""
+    return [f"Rows left out of the file: {len(series.skipped):,} ({listed}{more})."]
+
+
+def _one_line(text: str) -> str:
+    return "".join(char if char.isprintable() else " " for char in text)

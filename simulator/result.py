@@ -1,0 +1,60 @@
+"""What every analysis gives back."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from pydantic_core import from_json, to_json
+
+Scalar = float | int | str | bool | None
+Table = dict[str, list[Any]]
+
+
+@dataclass(frozen=True)
+class Result:
+    """A summary, tables by column, warnings and provenance. Names end in their unit.
+
+    A value that does not exist, or is not finite, is None.
+    """
+
+    kind: str
+    summary: dict[str, Any]
+    tables: dict[str, Table]
+    warnings: list[str]
+    provenance: dict[str, Any]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as plain lists and dictionaries, shaped like its JSON."""
+        return dict(vars(self))
+
+    def to_json(self) -> str:
+        """The result as JSON, with every digit kept."""
+        return to_json(vars(self), inf_nan_mode="null").decode()
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> Self:
+        """The result that `to_json` wrote."""
+        return cls(**from_json(text))
+
+    def __repr__(self) -> str:
+        return f"Result(kind={self.kind!r}, summary={self.summary!r}, tables={list(self.tables)})"
+
+
+def plain_scalar(value: Any) -> Scalar:
+    """A Python or NumPy scalar as a result holds it."""
+    plain: Scalar = value.item() if isinstance(value, np.ndarray | np.generic) else value
+    if isinstance(plain, float):
+        return float(plain) if math.isfinite(plain) else None
+    return plain
+
+
+def plain_column(values: Any) -> list[Any]:
+    """An array or a sequence as a result holds it."""
+    if not isinstance(values, np.ndarray) or values.dtype == object:
+        return [plain_scalar(value) for value in values]
+    if values.dtype.kind == "f" and not (finite := np.isfinite(values)).all():
+        values = values.astype(object)
+        values[~finite] = None
+    column: list[Any] = values.tolist()
+    return column
