@@ -1,0 +1,99 @@
+"""Figures of a forecast: the load on log time, the chance of passing the limit, the ranking."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import FigureBase
+from matplotlib.ticker import PercentFormatter
+
+from simulator.analyses.ages import age_text
+from simulator.reports.figures import Drawing
+from simulator.reports.figures.style import (
+    GREY,
+    MODEL_LINES,
+    RED,
+    column,
+    legend_below,
+    log_time_axis,
+)
+from simulator.result import Result, Table
+
+
+def figures(result: Result) -> dict[str, Drawing]:
+    """The load history, as a fan chart if there are bands, and what uncertainty adds."""
+    found = {"history": Drawing("Pressure on the lining", _history)}
+    if "arch_exceedance" in result.tables["history"]:
+        found["exceedance"] = Drawing("Chance that the load is over the limit", _exceedance, 3.0)
+    if ranking := result.tables.get("sensitivity"):
+        height = 1.8 + 0.42 * len(ranking["input"])
+        found["sensitivity"] = Drawing("What drives the final load", _sensitivity, height)
+    return found
+
+
+def plot_history(axes: Axes, history: Table, limit: float | None) -> None:
+    """Both models with any bands, the overburden and the limit, against days."""
+    days = column(history, "time_day")
+    shown = days > 0  # a log axis has no t = 0
+    days = days[shown]
+    marker = "o" if len(days) < 20 else None
+    for model, line in MODEL_LINES.items():
+        axes.plot(days, column(history, f"{model}_kpa")[shown], marker=marker, **line)
+        if f"{model}_kpa_p05" in history:
+            low, high = (column(history, f"{model}_kpa_{p}")[shown] for p in ("p05", "p95"))
+            label = f"{line['label']}, 5 to 95 %"
+            axes.fill_between(days, low, high, color=line["color"], alpha=0.16, lw=0, label=label)
+    overburden = column(history, "overburden_kpa")[shown]
+    axes.plot(days, overburden, color=GREY, lw=1.3, marker=marker, ms=3, label="Overburden")
+    if limit is not None:
+        axes.axhline(limit, color=RED, lw=1.3, linestyle=":", label=f"Limit, {limit:.4g} kPa")
+    axes.set_ylabel("Pressure (kPa)")
+
+
+def _history(canvas: FigureBase, result: Result) -> None:
+    axes = canvas.subplots()
+    history, limit = result.tables["history"], result.summary["limit_kpa"]
+    if history["time_day"][-1] == 0:
+        axes.text(0.5, 0.5, "The only time is t = 0, which a log axis lacks.", ha="center")
+        axes.set_axis_off()
+        return
+    plot_history(axes, history, limit)
+    first = next(day for day in history["time_day"] if day > 0)
+    for model, line in MODEL_LINES.items():
+        if f"{model}_kpa_p50" in history:
+            days, median = column(history, "time_day"), column(history, f"{model}_kpa_p50")
+            label = f"{line['label']}, median"
+            axes.plot(days[days > 0], median[days > 0], color=line["color"], lw=0.8, label=label)
+        if (day := result.summary[f"{model}_limit_day"]) is not None and day >= first:
+            label = f"{line['label']} at the limit: {age_text(day)}"
+            axes.plot(day, limit, "o", color=line["color"], mec="white", ms=8, label=label)
+    log_time_axis(axes)
+    axes.set_ylim(bottom=0)
+    legend_below(axes, columns=3)
+
+
+def _exceedance(canvas: FigureBase, result: Result) -> None:
+    axes, history = canvas.subplots(), result.tables["history"]
+    days = column(history, "time_day")
+    for model, line in MODEL_LINES.items():
+        axes.plot(days[days > 0], column(history, f"{model}_exceedance")[days > 0], **line)
+    if days[-1] > 0:
+        log_time_axis(axes)
+    axes.set_ylim(-0.02, 1.02)
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    legend_below(axes)
+
+
+def _sensitivity(canvas: FigureBase, result: Result) -> None:
+    axes, ranking = canvas.subplots(), result.tables["sensitivity"]
+    rows = np.arange(len(ranking["input"]))
+    for offset, (model, line) in zip((-0.19, 0.19), MODEL_LINES.items(), strict=True):
+        for order, words, alpha in (("total", "with others", 0.35), ("first", "alone", 1.0)):
+            shares = column(ranking, f"{model}_{order}_order")
+            label = f"{line['label']}, {words}"
+            axes.barh(rows + offset, shares, 0.36, color=line["color"], alpha=alpha, label=label)
+    axes.set_yticks(rows, ranking["input"])
+    axes.invert_yaxis()
+    axes.grid(axis="y", visible=False)
+    axes.set_xlim(left=0)
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    axes.set_xlabel("Share of the final load's variance (Sobol index)")
+    legend_below(axes)

@@ -1,0 +1,78 @@
+"""The look that all figures share."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.ticker import FixedLocator, FuncFormatter, NullFormatter, NullLocator
+
+from simulator.analyses.ages import age_text
+from simulator.mechanics.arrays import Array
+from simulator.result import Table
+from simulator.units.conversion import DAYS_PER_YEAR
+
+# Told apart by colour-blind readers; the line styles tell the models apart in grey.
+BLUE, ORANGE, GREEN, PURPLE, RED, GREY = (
+    "#0b62a4",
+    "#d97b00",
+    "#00866b",
+    "#9c5aa0",
+    "#c0262d",
+    "#555b61",
+)
+MODEL_LINES: dict[str, dict[str, Any]] = {
+    "arch": {"color": BLUE, "label": "Arch", "linewidth": 2.2},
+    "terzaghi": {"color": ORANGE, "label": "Terzaghi", "linestyle": (0, (6, 2))},
+}
+
+_WIDE_FONTS = ("Noto Sans CJK JP", "Yu Gothic", "Hiragino Sans", "Microsoft YaHei", "IPAGothic")
+_INSTALLED = set(font_manager.get_font_names())
+
+SETTINGS: dict[Any, Any] = {
+    "text.parse_math": False,  # a name with a dollar sign stays text
+    "svg.fonttype": "none",
+    "svg.hashsalt": "clayload",
+    "font.family": ["sans-serif", *(font for font in _WIDE_FONTS if font in _INSTALLED)],
+    "font.size": 9.5,
+    "axes.prop_cycle": f"cycler(color={[BLUE, ORANGE, GREEN, PURPLE, RED, GREY]})",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#e2e5e8",
+    "lines.linewidth": 1.8,
+    "legend.frameon": False,
+}
+
+_AGES = (
+    *(1 / 1440 * n for n in (0.01, 0.1, 1, 10)),
+    *(1 / 24, 1.0, 10.0, 100.0),
+    *(DAYS_PER_YEAR * n for n in (1, 10, 100, 1000)),
+)
+
+
+def column(table: Table, name: str) -> Array:
+    """A column as floats, with NaN where it has no value."""
+    return np.array(table[name], dtype=float)
+
+
+def log_time_axis(axes: Axes, label: str = "Time since building (log scale)") -> None:
+    """Make x a log axis of days, marked in hours, days and years. Call it after plotting."""
+    axes.set_xscale("log")
+    axes.margins(x=0.02)
+    first, last = axes.get_xlim()
+    ticks = [age for age in _AGES if first <= age <= last]
+    if len(ticks) < 3:
+        ticks = sorted({float(f"{age:.2g}") for age in np.geomspace(first, last, 6)[1:-1]})
+    axes.xaxis.set_major_locator(FixedLocator(ticks[:: 1 + len(ticks) // 9]))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda day, _: age_text(day)))
+    axes.xaxis.set_minor_locator(NullLocator())
+    axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.set_xlabel(label)
+
+
+def legend_below(axes: Axes, columns: int = 4) -> None:
+    """Put the legend under the figure, where it covers no data."""
+    axes.figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=columns)

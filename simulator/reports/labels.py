@@ -1,0 +1,155 @@
+"""Words, units and rounded numbers for a result's names and values."""
+
+import math
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from simulator.analyses.ages import age_text
+from simulator.analyses.registry import get_kind
+from simulator.result import Result
+from simulator.units.conversion import DAYS_PER_YEAR
+
+# A longer ending comes before any that it ends with.
+_UNITS = {
+    "_kn_per_m3": "kN/m³",
+    "_knm_per_m": "kN·m/m",
+    "_kn_per_m": "kN/m",
+    "_kpa": "kPa",
+    "_kn": "kN",
+    "_m2": "m²",
+    "_m": "m",
+    "_day": "day",
+    "_deg": "°",
+}
+_PERCENTILE = re.compile(r"(.+)_p(\d\d)")
+_SHARES = ("_exceedance", "_probability", "_overburden_ratio")
+_NOTHING = "–"
+
+
+class SummaryRow(NamedTuple):
+    """One line of a summary, ready to read."""
+
+    name: str
+    label: str
+    text: str
+
+
+def title_of(result: Result) -> str:
+    """The case's own name, or else what kind of result this is."""
+    return str(result.provenance.get("name") or kind_title(result))
+
+
+def kind_title(result: Result) -> str:
+    """What kind of result this is, in words."""
+    return get_kind(result.kind).title + (": sweep" if swept(result) else "")
+
+
+def swept(result: Result) -> dict[str, int]:
+    """The swept inputs, each with its number of values. Empty unless the result is a sweep."""
+    return dict(result.provenance.get("swept", {}))
+
+
+def inputs_of(result: Result) -> dict[str, Any]:
+    """The case's values in base units, by dotted path."""
+    return {row["field"]: row["value"] for row in result.provenance["inputs"]}
+
+
+def unit_of(name: str) -> str:
+    """The unit that a summary name or a column ends in; empty if it has none."""
+    base = match[1] if (match := _PERCENTILE.fullmatch(name)) else name
+    return next((unit for ending, unit in _UNITS.items() if base.endswith(ending)), "")
+
+
+def label_of(kind: str, name: str) -> str:
+    """Words for a summary name, a table or a column, without its unit."""
+    labels = get_kind(kind).labels
+    if name in labels or "." in name:
+        return labels.get(name, name)
+    if match := _PERCENTILE.fullmatch(name):
+        return f"{label_of(kind, match[1])}, {int(match[2])} %"
+    ending = next((ending for ending in _UNITS if name.endswith(ending)), "")
+    return name.removesuffix(ending).replace("_", " ").capitalize()
+
+
+def column_unit(result: Result, name: str) -> str:
+    """The unit of a column, which in a sweep may be an input."""
+    if name not in swept(result):
+        return unit_of(name)
+    return str(next(row["unit"] for row in result.provenance["inputs"] if row["field"] == name))
+
+
+def heading(result: Result, name: str) -> str:
+    """A column's or an axis's heading: its words, and its unit in brackets."""
+    unit = column_unit(result, name)
+    return label_of(result.kind, name) + (f" ({unit})" if unit else "")
+
+
+def number_text(value: Any, figures: int = 5) -> str:
+    """A value rounded for reading. There are no thousands marks, which some read as decimals."""
+    if value is None:
+        return _NOTHING
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if not isinstance(value, float):
+        return str(value)
+    if 10**figures <= abs(value) < 1e9:
+        return f"{value:.0f}"
+    return f"{value + 0.0:.{figures}g}"
+
+
+def column_texts(name: str, values: list[Any], figures: int = 4) -> list[str]:
+    """A column's values, to the same decimal place where their sizes are alike."""
+    sizes = [abs(value) for value in values if isinstance(value, float) and value]
+    if name.endswith(_SHARES):
+        return [value_text(name, value) for value in values]
+    if not sizes or min(sizes) < 1e-3 * max(sizes) or not 1e-3 <= max(sizes) < 1e9:
+        return [number_text(value, figures + 1) for value in values]
+    places = max(figures - 1 - math.floor(math.log10(max(sizes))), 0)
+    return [f"{v:.{places}f}" if isinstance(v, float) else number_text(v) for v in values]
+
+
+def value_text(name: str, value: Any, figures: int = 5) -> str:
+    """A summary value with its unit. A long time is given in years too."""
+    if value is None or isinstance(value, str | bool):
+        return number_text(value)
+    if name.endswith(_SHARES):
+        return f"{100 * value:.1f} %"
+    unit, text = unit_of(name), number_text(value, figures)
+    if unit != "day":
+        return text + unit if unit in ("", "°") else f"{text} {unit}"
+    if value > 1e4 * DAYS_PER_YEAR:
+        return "after more than 10000 years"
+    days = f"{text} day{'' if text == '1' else 's'}"
+    return f"{days} ({age_text(value)})" if value >= DAYS_PER_YEAR or 0 < value < 1 else days
+
+
+def summary_rows(result: Result) -> Iterator[SummaryRow]:
+    """The summary for reading. Percentiles join the line of the value that they belong to."""
+    summary = result.summary
+    for name, value in summary.items():
+        match = _PERCENTILE.fullmatch(name)
+        no_limit = "limit_" in name and summary.get("limit_kpa", 0) is None
+        if (
+            no_limit
+            or (name.endswith("_date") and value is None)
+            or (match and match[1] in summary)
+        ):
+            continue
+        text = _summary_text(name, value)
+        band = [
+            f"{share} %: {_summary_text(name, summary[key], brief=True)}"
+            for share in (5, 50, 95)
+            if (key := f"{name}_p{share:02}") in summary
+        ]
+        if band:
+            text += f"\n{'; '.join(band)}"
+        yield SummaryRow(name, label_of(result.kind, name), text)
+
+
+def _summary_text(name: str, value: Any, *, brief: bool = False) -> str:
+    if value is None and "limit_day" in name:
+        return "not reached"
+    if not brief:
+        return value_text(name, value)
+    return age_text(value) if value and unit_of(name) == "day" else number_text(value, 4)

@@ -1,0 +1,69 @@
+"""Choosing a result's tables and rows."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from simulator.analyses.registry import get_kind
+from simulator.errors import CaseError, quote
+from simulator.reports.labels import column_texts, heading, label_of, swept
+from simulator.result import Result, Table
+
+
+class Excerpt(NamedTuple):
+    """A table as text for reading. `note` says so if rows were left out."""
+
+    name: str
+    title: str
+    headings: list[str]
+    rows: list[tuple[str, ...]]
+    numeric: list[bool]
+    note: str
+
+
+def row_count(table: Table) -> int:
+    """How many rows a table has."""
+    return len(next(iter(table.values()), ()))
+
+
+def named_table(result: Result, name: str | None) -> Table:
+    """The table of that name; `summary` gives the summary. By default the main table."""
+    name = name or next(iter(result.tables), "summary")
+    if name == "summary":
+        return {"name": list(result.summary), "value": list(result.summary.values())}
+    if name not in result.tables:
+        choices = ", ".join([*result.tables, "summary"])
+        raise CaseError.at("table", f"{quote(name)} is not in this result, which has {choices}")
+    return result.tables[name]
+
+
+def excerpts(result: Result, most_rows: int) -> Iterator[Excerpt]:
+    """The tables and columns that the kind chooses to show, thinned to `most_rows`."""
+    kind = get_kind(result.kind)
+    shown = kind.shown or dict.fromkeys(result.tables, ())
+    if inputs := swept(result):
+        runs = result.tables["runs"]
+        wanted = [*inputs, *kind.headline, "error"]
+        shown = {"runs": tuple(c for c in wanted if any(v is not None for v in runs.get(c, ())))}
+    for name, columns in shown.items():
+        if row_count(table := result.tables.get(name, {})):
+            chosen = {column: table[column] for column in columns or table if column in table}
+            yield excerpt(result, name, chosen, most_rows)
+
+
+def excerpt(result: Result, name: str, table: Table, most_rows: int) -> Excerpt:
+    """Evenly spaced rows of a table, with the first and the last."""
+    count = row_count(table)
+    picks = list(range(count))
+    if count > most_rows:
+        picks = [round(step * (count - 1) / (most_rows - 1)) for step in range(most_rows)]
+    columns = {column: [values[row] for row in picks] for column, values in table.items()}
+    return Excerpt(
+        name,
+        label_of(result.kind, name),
+        [heading(result, column) for column in columns],
+        list(zip(*(column_texts(*column) for column in columns.items()), strict=True)),
+        [not any(isinstance(value, str) for value in values) for values in columns.values()],
+        f"{len(picks)} of {count} rows; CSV, JSON and the workbook have them all."
+        if count > most_rows
+        else "",
+    )
