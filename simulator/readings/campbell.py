@@ -1,0 +1,67 @@
+"""Campbell's mixed-array files (CR10X): array id, year, day of the year, hhmm, values.
+
+TOA5 and TOACI1 files have headers, and are read as ordinary tables.
+"""
+
+import re
+from collections.abc import Iterator
+from datetime import date, timedelta
+from functools import partial
+from itertools import islice
+
+from simulator.readings.cells import text_of
+from simulator.readings.header import is_reading
+from simulator.readings.limits import HEAD_ROWS, MAX_SHEETS, past_limit
+from simulator.readings.table import Cell, Row, Table, Unreadable
+
+_START = re.compile(r"([0-9]{1,3}),((?:19|20)[0-9]{2}),([0-9]{1,3}),([0-9]{1,4})")
+
+
+def is_mixed_array(table: Table) -> bool:
+    rows = [cells for _, cells in islice(table.rows(), HEAD_ROWS) if any(cells)]
+    fitting = sum(_start(cells) is not None for cells in rows)
+    return 2 * fitting > len(rows) and (is_reading(rows[0]) or _start(rows[0]) is not None)
+
+
+def array_tables(table: Table) -> list[Table]:
+    """A table for each array. Its gauges are named by array and position, as `30:5`."""
+    widths: dict[str, int] = {}
+    for _, cells in table.rows():
+        if start := _start(cells):
+            widths.setdefault(start[0], len(cells))
+    if len(widths) > MAX_SHEETS:
+        raise past_limit("the file", MAX_SHEETS, "arrays")
+    return [
+        Table(
+            partial(_rows, table, array, width, set(widths)),
+            sheet=array,
+            names=("", "Time", "", "", *(f"{array}:{i}" for i in range(5, width + 1))),
+            delimiter=table.delimiter,
+        )
+        for array, width in widths.items()
+    ]
+
+
+def _start(cells: list[Cell]) -> tuple[str, str] | None:
+    """A row's array and time stamp."""
+    match = _START.fullmatch(",".join(map(text_of, cells[:4]))) if len(cells) > 4 else None
+    if match is None:
+        return None
+    year, day, (hour, minute) = int(match[2]), int(match[3]), divmod(int(match[4]), 100)
+    found = date(year, 1, 1) + timedelta(day - 1)
+    if found.year != year or minute > 59 or hour > 24:
+        return None
+    return match[1], f"{found} {hour:02}:{minute:02}"
+
+
+def _rows(table: Table, array: str, width: int, arrays: set[str]) -> Iterator[Row]:
+    for line, cells in table.rows():
+        if not any(cells) or text_of(cells[0]) in arrays - {array}:
+            continue
+        start = _start(cells)
+        if start is None:
+            yield line, Unreadable("does not start with an array, year, day and time")
+        elif len(cells) != width:
+            yield line, Unreadable(f"has {len(cells)} cells, and the array's first row has {width}")
+        else:
+            yield line, ["", start[1], "", "", *cells[4:]]

@@ -1,0 +1,170 @@
+"""One date or time of day, in the ways that people and loggers write them."""
+
+import re
+from datetime import date, datetime, timedelta
+from typing import NamedTuple
+
+SECOND = 1_000_000  # times are counted in microseconds
+HOUR = 3600 * SECOND
+DAY = 24 * HOUR
+EPOCH = datetime(1970, 1, 1)
+ORDERS = ("dmy", "mdy", "ymd")
+
+# English, German, French, Spanish, Italian, Portuguese and Dutch.
+_MONTH_NAMES = (
+    "january januar janvier enero gennaio janeiro januari jänner",
+    "february februar février fevrier febrero febbraio fevereiro februari",
+    "march märz mrz mars marzo março maart mrt",
+    "april avril abril aprile",
+    "may mai mayo maggio maio mei",
+    "june juni juin junio giugno junho",
+    "july juli juillet julio luglio julho",
+    "august août aout agosto augustus",
+    "september septembre septiembre settembre setembro",
+    "october oktober octobre octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december dezember décembre decembre diciembre dicembre dezembro",
+)
+_MONTHS = {
+    name[:length]: month
+    for month, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
+    for length in (3, 4, None)
+    if name[:length] != "jui"
+}
+_FILLER = re.compile(
+    r"\b(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b|\b(of|de|at)\b"
+    r"|(?<=\d)(st|nd|rd|th|er)\b|\([月火水木金土日]\)"
+)
+_ERAS = {"令和": 2018, "平成": 1988, "昭和": 1925, "r": 2018, "h": 1988, "s": 1925}
+_ERA = re.compile(r"(令和|平成|昭和|[rhs])([0-9]{1,2})([年./][0-9]{1,2}[月./][0-9]{1,2}日?)")
+_DATE = re.compile(r"[^\W_]+(?:[-/., ]+[^\W_]+){0,2}")
+_ZONE_HOURS = {"Z": 0, "UT": 0, "UTC": 0, "GMT": 0, "BST": 1, "CET": 1, "CEST": 2, "JST": 9}
+_OFFSET = r"(?:UTC|GMT)? ?([-+])([0-9]{1,2})(?::?([0-9]{2}))?"
+_CLOCK = re.compile(
+    r"(?P<before>午前|午後)?(?P<h>[0-9]{1,5})"
+    r"(?:[:.h時](?P<m>[0-9]{1,2})(?:[:.分](?P<s>[0-9]{1,2})(?:[.,](?P<f>[0-9]{1,9}))?)?[分秒]?)?"
+    rf" ?(?P<half>[ap]\.? ?m\.?)? ?(?:hrs|uhr|h\b)? ?(?P<zone>{_OFFSET}|[a-z]{{1,4}})?",
+    re.IGNORECASE,
+)
+_CLOCK_STARTS = (
+    re.compile(r"(?<![0-9])(?:午前|午後)?[0-9]{1,2}[:時][0-9]"),
+    re.compile(
+        r"(?<=[0-9][ T_])(?:[0-9]{4}|[0-9]{6}|[0-9]{1,2}(?:[.h][0-9]{2}){1,2}"
+        r"|[0-9]{1,2} ?[apAP][mM])(?:Z|[-+][0-9:]+)?$"
+    ),
+)
+
+
+class Clock(NamedTuple):
+    """A time of day in microseconds, and its offset from UTC or the name of its zone."""
+
+    time: int
+    offset: int | None = None
+    zone_name: str | None = None
+
+
+def split_stamp(text: str) -> tuple[str, str]:
+    """The date and the time of day in a time stamp. Either may be empty."""
+    match = _CLOCK_STARTS[0].search(text)
+    if match is None:
+        match = _CLOCK_STARTS[1].search(text)
+        if match is None or parse_date(text):
+            return text, ""
+    day, clock = text[: match.start()].rstrip(" T_,-@:"), text[match.start() :]
+    # In "09:30 15/04/2024" and "Mon Apr 15 09:30:00 2024" the date goes on after the time.
+    if rest := re.fullmatch(r"(\S+?(?: [A-Za-z]{2,4})?),? ([0-9].{3,})", clock):
+        return f"{day} {rest[2]}".strip(), rest[1]
+    return day, clock
+
+
+def parse_offset(text: str) -> int | None:
+    """The microseconds by which `+09:00`, `UTC-5` or `JST` is ahead of UTC."""
+    text = text.strip().upper()
+    if text in _ZONE_HOURS:
+        return _ZONE_HOURS[text] * HOUR
+    match = re.fullmatch(_OFFSET, text)
+    if match is None or int(match[2]) > 14 or int(match[3] or 0) > 59:
+        return None
+    return int(match[1] + "1") * (int(match[2]) * HOUR + int(match[3] or 0) * 60 * SECOND)
+
+
+def parse_clock(text: str) -> Clock | None:
+    """A time such as `9:30:01`, `0930`, `9.30 pm` or `09:30+01:00`. Hours may pass 24."""
+    text = re.sub(r"^([0-9]{2})([0-9]{2})([0-9]{2})(?![0-9])", r"\1:\2:\3", text)
+    match = _CLOCK.fullmatch(text)
+    if match is None:
+        return None
+    hour, minute, second = (int(match[part] or 0) for part in "hms")
+    if half := match["half"] or match["before"]:
+        if hour > 12:
+            return None
+        hour = hour % 12 + (12 if half[0] in "pP" or half == "午後" else 0)
+    elif match["m"] is None:
+        if len(match["h"]) != 4:
+            return None
+        hour, minute = divmod(hour, 100)
+    if minute > 59 or second > 60:
+        return None
+    time = hour * HOUR + (minute * 60 + second) * SECOND + int(f"{match['f'] or '':0<6}"[:6])
+    zone = match["zone"]
+    offset = parse_offset(zone) if zone else None
+    if zone and offset is None:
+        return Clock(time, None, zone) if re.fullmatch("[A-Z]{2,3}T", zone) else None
+    return Clock(time, offset)
+
+
+def parse_date(text: str) -> dict[str, int]:
+    """A date's days since 1970, under each order that it fits.
+
+    The key is "" for a date whose order is plain from a leading year or a month's name.
+    """
+    text = _FILLER.sub(" ", text.lower()).strip(" ,.")
+    if era := _ERA.fullmatch(text):
+        text = f"{_ERAS[era[1]] + int(era[2])}{era[3]}"
+    if not _DATE.fullmatch(text):
+        return {}
+    parts = re.findall(r"[0-9]+|[^\W0-9_年月日]+", text)
+    if re.fullmatch("[0-9]{8}", text):
+        parts = [text[:4], text[4:6], text[6:]]
+    numbers = [part for part in parts if part.isascii() and part.isdigit()]
+    names = [part for part in parts if part not in numbers]
+    readings: dict[str, tuple[str, str, str]] = {}
+    if not names and len(numbers) == 3:
+        a, b, c = numbers
+        readings = {"dmy": (c, b, a), "mdy": (c, a, b), "ymd": (a, b, c)}
+        if len(a) == 4 or "年" in text:
+            readings = {"": (a, b, c)}
+    elif len(names) == 1 and names[0] in _MONTHS and len(numbers) == 2:
+        (a, b), month = numbers, str(_MONTHS[names[0]])
+        readings = {"": (a, month, b) if len(a) == 4 else (b, month, a)}
+        if len(a) == len(b) == 2 and parts[1] == names[0]:
+            readings["ymd"] = (a, month, b)
+    days = {order: _day_number(*fields) for order, fields in readings.items()}
+    return {order: day for order, day in days.items() if day is not None}
+
+
+def _day_number(year: str, month: str, day: str) -> int | None:
+    if len(year) not in (2, 4) or len(month) > 2 or len(day) > 2:
+        return None
+    century = 0 if len(year) == 4 else 1900 if int(year) >= 69 else 2000
+    try:
+        found = date(century + int(year), int(month), int(day))
+    except ValueError:
+        return None
+    return (found - EPOCH.date()).days if 1900 <= found.year < 2200 else None
+
+
+def number_as_date(number: float) -> tuple[str, str] | None:
+    """The ISO text of a date that is written as a number, and the name of that form."""
+    if 20_000 <= number < 80_000:
+        moment = datetime(1899, 12, 30) + timedelta(seconds=round(number * 86_400))
+        return moment.isoformat(), "spreadsheet dates, counted from 1900"
+    for scale, name in ((1, "seconds"), (1000, "milliseconds")):
+        if 6e8 <= number / scale < 4e9:
+            moment = EPOCH + timedelta(seconds=number / scale)
+            return moment.isoformat() + "Z", f"{name} since 1970"
+    digits = f"{number:.15g}"
+    if re.fullmatch(r"(19|20)[0-9]{6}([0-9]{4}|[0-9]{6})?", digits):
+        return f"{digits[:8]} {digits[8:]}".strip(), "year, month and day run together"
+    return None

@@ -1,0 +1,114 @@
+"""What a column's heading says: its name, its unit and its role."""
+
+import math
+import re
+import unicodedata
+from functools import lru_cache
+
+from simulator.units import Dimension, dimension_of, factor
+
+# Units that gauges report, but that clayload never converts.
+_OTHER_UNITS = re.compile(
+    r"%(rh)?|(°|deg(rees?)?) ?[cf]|celsius|k?hz|hz2|m?v|mv/v|volts?|ma|k?(ohms?|ω)|digits?|με"
+    r"|[uμ]e|(micro|u|μ)?strain|mm/m|m ?(a?od|bgl|h2o|asl)|mm ?(h2o|hg)|l/(s|min)|ppm|counts?"
+)
+_TIME_UNITS = {
+    "day": "d day days tag tage jour jours día días dia dias giorni dagen 日 日数 経過日数",
+    "hour": "h hr hrs hour hours stunden heures horas ore",
+    "min": "min mins minute minutes minuten minutos 分",
+    "s": "s sec secs second seconds sekunden 秒",
+    "week": "wk week weeks",
+    "month": "month months",
+    "year": "yr yrs year years jahre 年",
+}
+_TIME_UNIT = {word: unit for unit, words in _TIME_UNITS.items() for word in words.split()}
+_BRACKETS = re.compile(r"[(\[{（［【<]([^(\[{（［【<]*?)[)\]}）］】>]")
+_SUFFIX = re.compile(r"(.*?\S)(?:\s+in\s+|\s*[,:/]\s*|[\s_-]+)([^\s_]+)")
+_TIME_NAME = re.compile(
+    r"\b(date|time|datetime|timestamp|tmstamp|ts|elapsed|age|epoch|duration|datum|zeit|uhrzeit"
+    r"|zeitstempel|fecha|hora|tiempo|temps|heure|tempo|ora|tijd|hhmm|hhmmss)\b"
+    r"|日時|日付|時刻|時間|経過|月日|測定日|計測日|日期|时间"
+)
+_LOAD_DIMENSIONS = (Dimension.PRESSURE, Dimension.FORCE, Dimension.LINE_LOAD)
+
+
+def fold(text: str) -> str:
+    """Text for comparison, whatever its letter case, width and spacing."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+def words(text: str) -> str:
+    """A heading as lower-case words: `ElapsedTime_h` is `elapsed time h`."""
+    return fold(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|[\W_]+", " ", text))
+
+
+def time_unit_named(text: str) -> str | None:
+    """The unit that a word such as `days`, `Stunden` or `hrs` stands for."""
+    return _TIME_UNIT.get(fold(text))
+
+
+def is_time_unit(text: str) -> bool:
+    return time_unit_named(text) is not None or _dimension(text) is Dimension.TIME
+
+
+def is_unit(text: str) -> bool:
+    """Whether text is a unit, convertible or not."""
+    return bool(time_unit_named(text) or _OTHER_UNITS.fullmatch(fold(text)) or _dimension(text))
+
+
+def is_time_name(label: str) -> bool:
+    """Whether a heading announces dates or elapsed times."""
+    name = words(_BRACKETS.sub("", label))
+    return bool(_TIME_NAME.search(name) or (len(name) > 1 and time_unit_named(name)))
+
+
+def ratio(unit: str, target: str) -> float | None:
+    """How many of `target` make one `unit`, or None if they cannot be converted."""
+    dimension = _dimension(unit)
+    if dimension is None or dimension is not _dimension(target):
+        return 1.0 if fold(unit) == fold(target) else None
+    return factor(unit, dimension) / factor(target, dimension)
+
+
+def same_unit(unit: str, other: str) -> bool:
+    return unit == other or math.isclose(ratio(unit, other) or 0, 1)
+
+
+def unit_in(cell: str) -> str | None:
+    """The text of a cell that is meant to hold a unit, without its brackets."""
+    text = cell.strip().strip("()[]（）").strip()
+    return None if text in ("", "-", "--", "–", "—") else text
+
+
+def split_label(label: str) -> tuple[str, str | None]:
+    """A heading's name and unit: `Crown (kPa)`, `Crown [tf/m2]`, `Crown_kPa`, `Time, min`."""
+    if len(label) > 200:
+        return label, None
+    for match in reversed(list(_BRACKETS.finditer(label))):
+        if is_unit(unit := match[1].strip().removeprefix("in ")):
+            name = " ".join(f"{label[: match.start()]} {label[match.end() :]}".split())
+            return name or label, unit
+    if _is_load_unit(label):
+        return label, label
+    if suffixed := _SUFFIX.fullmatch(label):
+        name, unit = suffixed.groups()
+        if (
+            _is_load_unit(unit)
+            or unit in ("mm", "°C", "degC", "Hz", "%")
+            or label.endswith("_m")
+            or (time_unit_named(unit) and (is_time_name(name) or name == "t"))
+        ):
+            return name, unit
+    return label, None
+
+
+def _is_load_unit(text: str) -> bool:
+    """Without brackets, `Cell N`, `Cell PA` and `Cross bar` are names, not units."""
+    if len(text) < 2 or (len(text) == 2 and text not in ("kN", "MN", "Pa", "tf", "kn")):
+        return False
+    return _dimension(text) in _LOAD_DIMENSIONS
+
+
+@lru_cache(maxsize=4096)
+def _dimension(text: str) -> Dimension | None:
+    return dimension_of(text) if 0 < len(text) <= 24 and not text[0].isdigit() else None
