@@ -1,0 +1,97 @@
+"""From the `time` and `value` lists of a case to arrays of ages and values."""
+
+from dataclasses import fields
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from simulator.cases.fields import LONGEST_TIME
+from simulator.cases.readings import Readings, unit_factor
+from simulator.errors import CaseError, Problem
+from simulator.mechanics.arrays import Array, floats
+from simulator.readings import ReadOptions, Series, series_from_lists
+from simulator.units import Dimension
+
+_SKIPS_LISTED = 5
+_LARGEST_VALUE = 1e15
+SECONDS_PER_READING = 1e-5
+
+
+def series_of(readings: Readings) -> Series:
+    """The lists as a series. They are parsed once for each case."""
+    if "series" not in readings.memo:
+        options: dict[str, Any] = {f.name: getattr(readings, f.name) for f in fields(ReadOptions)}
+        try:
+            readings.memo["series"] = series_from_lists(
+                readings.time or (), readings.value or (), ReadOptions(**options)
+            )
+        except CaseError as error:
+            raise CaseError(
+                Problem(f"readings.{problem.field}", problem.message) for problem in error.problems
+            ) from None
+    series: Series = readings.memo["series"]
+    return series
+
+
+def ages_of(series: Series, start: datetime | None, start_field: str) -> Array:
+    """Days since t = 0, whose date the case gives in `start_field`."""
+    days = series.time
+    if series.dated:
+        if start is None:
+            raise CaseError.at(start_field, "missing; dated readings need the date of t = 0")
+        days = (days - np.datetime64(start.replace(tzinfo=None), "us")) / np.timedelta64(1, "D")
+    if days[-1] > LONGEST_TIME:
+        raise CaseError.at(
+            "readings.time",
+            f"the last reading is {days[-1]:g} days after t = 0, past the limit of 1000 years;"
+            " check the times and readings.time_unit",
+        )
+    return floats(days)
+
+
+def scale_of(readings: Readings, dimension: Dimension, advice: str = "") -> float:
+    """What the values are multiplied by to give the base unit."""
+    series = series_of(readings)
+    if series.unit is None and readings.source is not None and dimension.unit:
+        raise CaseError.at(
+            "readings.unit",
+            f'missing; the readings came with no unit, so give one, such as "{dimension.unit}"',
+        )
+    if (largest := np.abs(series.value).max()) > _LARGEST_VALUE:
+        raise CaseError.at("readings.value", f"{largest:g} is too large to be a reading")
+    return unit_factor(series.unit, dimension, advice)
+
+
+def reading_notes(readings: Readings) -> list[str]:
+    """What was assumed or left out on the way from the file or the lists."""
+    series = series_of(readings)
+    notes = [*readings.notes, *series.notes]
+    if skipped := series.skipped:
+        listed = "; ".join(f"entry {row.line}, {row.reason}" for row in skipped[:_SKIPS_LISTED])
+        more = "; …" if len(skipped) > _SKIPS_LISTED else ""
+        notes.append(f"Entries left out of the lists: {len(skipped):,} ({listed}{more}).")
+    return list(dict.fromkeys(notes))
+
+
+def rows_to_show(days: Array, residual: Array, most: int = 5000) -> Any:
+    """Every row or, of a long record, some: evenly spread, the latest and the furthest out."""
+    count, few = len(days), most // 50
+    if count <= most:
+        return np.arange(count)
+    spread = most // 2 - few
+    in_log_time = np.searchsorted(days, np.geomspace(days[0], days[-1], spread)[:-1])
+    evenly = np.linspace(0, count - 1, spread).astype(int)
+    furthest = np.argpartition(np.abs(residual), -few)[-few:]
+    rows = np.concatenate([in_log_time, evenly, furthest, np.arange(count - few, count)])
+    return np.unique(np.minimum(rows, count - 1))
+
+
+def thinning_notes(shown: int, count: int) -> list[str]:
+    """A sentence if the table `residuals` does not hold every reading."""
+    if shown == count:
+        return []
+    return [
+        f"The table of residuals holds {shown:,} of the {count:,} readings: some spread evenly,"
+        " the latest, and the furthest out. Fits and statistics use them all."
+    ]

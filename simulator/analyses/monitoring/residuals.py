@@ -1,0 +1,76 @@
+"""How far the readings lie from each model, and from the empirical law."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from simulator.analyses.ages import dates_of
+from simulator.analyses.inline_readings import rows_to_show, thinning_notes
+from simulator.analyses.kind import Outcome
+from simulator.analyses.lining import Model
+from simulator.analyses.monitoring.record import Record
+from simulator.cases.monitoring import MonitoringCase
+from simulator.mechanics.arrays import Array
+from simulator.mechanics.empirical import fit_log_law
+
+
+class Band(NamedTuple):
+    """Where a model expects each reading to lie (kPa)."""
+
+    low: Array
+    high: Array
+
+    def at_least(self, centre: Array, tolerance: float) -> "Band":
+        """Widened where it is narrower than this share of `centre` to either side."""
+        return Band(
+            np.minimum(self.low, centre * (1 - tolerance)),
+            np.maximum(self.high, centre * (1 + tolerance)),
+        )
+
+    def side(self, pressure: Array) -> Array:
+        """1 for a reading above the band, −1 below it and 0 within."""
+        return (pressure > self.high).astype(float) - (pressure < self.low)
+
+
+def rms(values: Array) -> float:
+    """The root mean square."""
+    return float(np.sqrt(np.mean(values**2)))
+
+
+def residuals(
+    case: MonitoringCase,
+    record: Record,
+    predicted: Mapping[Model, Array],
+    band: Band,
+    more: Mapping[str, Any] | None = None,
+) -> Outcome:
+    """The statistics of reading − model, and the table `residuals`, with any `more` columns."""
+    days, measured, t0 = record.days, record.pressure, float(case.relaxation.t0)
+    law = fit_log_law(days, measured, t0)
+    summary: dict[str, Any] = {
+        "readings_used": len(record),
+        "readings_before_t0": record.before_t0,
+        "last_reading_day": days[-1],
+        **dates_of(case, days[-1], "last_reading_date"),
+        "last_reading_kpa": measured[-1],
+        "measured_slope_kpa": law.b,
+    }
+    columns = {"measured_kpa": measured}
+    for model, curve in predicted.items():
+        residual = measured - curve
+        columns |= {f"{model}_kpa": curve, f"{model}_residual_kpa": residual}
+        summary[f"{model}_slope_kpa"] = fit_log_law(days, curve, t0).b
+        summary |= {f"{model}_bias_kpa": residual.mean(), f"{model}_rmse_kpa": rms(residual)}
+    columns |= {"empirical_kpa": law.at(days), "empirical_residual_kpa": measured - law.at(days)}
+    columns |= {"band_low_kpa": band.low, "band_high_kpa": band.high, **(more or {})}
+    summary |= {
+        "empirical_a_kpa": law.a,
+        "empirical_b_kpa": law.b,
+        "empirical_rmse_kpa": rms(columns["empirical_residual_kpa"]),
+        "empirical_final_kpa": law.at(case.last_day) if case.last_day else None,
+    }
+    rows = rows_to_show(days, columns[f"{case.monitoring.model}_residual_kpa"])
+    table = {"time_day": days[rows], **dates_of(case, days[rows])}
+    table |= {name: values[rows] for name, values in columns.items()}
+    return Outcome(summary, {"residuals": table}, thinning_notes(len(rows), len(record)))

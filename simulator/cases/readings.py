@@ -1,0 +1,124 @@
+"""The `[readings]` section: where the readings are, and what they mean."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, model_validator
+
+from simulator.cases.base import Section
+from simulator.cases.fields import DURATION, Moment, Text
+from simulator.errors import CaseError, quote
+from simulator.units import Dimension, UnitError, dimension_of, factor
+from simulator.units.conversion import tidy
+
+DIMENSIONS = {
+    "pressure": Dimension.PRESSURE,
+    "load": Dimension.FORCE,
+    "hoop_thrust": Dimension.LINE_LOAD,
+    "overburden_ratio": Dimension.NUMBER,
+}
+_NO_UNIT = ("-", "1", "ratio")
+_SIGNS = {
+    **dict.fromkeys(("1", "1.0", "+1", "+", "positive"), "compression_positive"),
+    **dict.fromkeys(("-1", "-1.0", "-", "negative"), "compression_negative"),
+}
+
+
+def _name(value: object) -> object:
+    return "_".join(tidy(value).lower().replace("-", " ").split()) if type(value) is str else value
+
+
+def _sign(value: object) -> object:
+    return _SIGNS.get(tidy(str(value)).lower()) or _name(value)
+
+
+def _option(value: object) -> object:
+    """A column or a sheet may be given by its number. A blank is an option that is not set."""
+    if isinstance(value, str):
+        return value.strip() or None
+    return str(value) if type(value) is int else value
+
+
+def _number_or_text(value: Any) -> Any:
+    if type(value) not in (int, float, str):
+        raise ValueError(f'{quote(value)} is not a number, or a number with its unit like "5 kPa"')
+    return value
+
+
+# For a `Literal` of words joined by underscores, which may be typed with spaces or hyphens.
+AnySpelling = BeforeValidator(_name)
+_Option = Annotated[Text | None, BeforeValidator(_option)]
+_Line = Annotated[str, Field(max_length=5000)]
+
+
+class Readings(Section):
+    """One gauge's readings: `time` and `value` lists, a `file`, or a stored `series`."""
+
+    time: list[Any] | None = Field(None, description="Dates, or times since t = 0.")
+    value: list[Any] | None = Field(None, description="A reading for each time.")
+    file: _Option = Field(None, description="A logger file. Only the command line opens it.")
+    series: _Option = Field(None, description="The name of a stored series.")
+    unit: _Option = Field(None, description="The unit of values that carry none.")
+    column: _Option = Field(None, description="The gauge in the file, by name or position.")
+    time_column: _Option = Field(None, description="The file's column of times.")
+    sheet: _Option = Field(None, description="A workbook's sheet, or a CR10X file's array.")
+    time_unit: _Option = Field(None, description="The unit of elapsed times that carry none.")
+    date_order: _Option = Field(None, description="dmy, mdy or ymd.")
+    timezone: _Option = Field(None, description="The zone of times that have none; UTC.")
+    decimal: _Option = Field(None, description='The decimal mark, "." or ",".')
+    encoding: _Option = Field(None, description="The code page of a text file.")
+    source: _Line | None = Field(None, description="Where the lists came from; set on reading.")
+    notes: list[_Line] = Field([], max_length=200, description="What was assumed on reading.")
+    as_of: Moment | None = Field(None, description="The date that staleness is judged at.")
+
+    _memo: dict[str, Any] = PrivateAttr(default_factory=dict)
+
+    @property
+    def memo(self) -> dict[str, Any]:
+        """Room for the parsed lists, so that checking and running a case parse them once."""
+        return self._memo
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        lists = self.time is not None or self.value is not None
+        if lists + (self.file is not None) + (self.series is not None) != 1:
+            raise ValueError("give exactly one of file, series, and time with value")
+        if lists and (self.time is None or self.value is None):
+            missing = "time" if self.time is None else "value"
+            raise CaseError.at(missing, "missing; time and value are two lists of the same length")
+        return self
+
+
+class GaugeReadings(Readings):
+    """Readings of the load on a lining."""
+
+    quantity: Annotated[
+        Literal["pressure", "load", "hoop_thrust", "overburden_ratio"], AnySpelling
+    ] = Field("pressure", description="What the gauge measures.")
+    sign: Annotated[
+        Literal["compression_positive", "compression_negative"], BeforeValidator(_sign)
+    ] = Field("compression_positive", description="The sign of a reading under load.")
+    zero_offset: Annotated[Any, AfterValidator(_number_or_text)] = Field(
+        0,
+        description="What the gauge reads under no load. It is taken off every reading.",
+        json_schema_extra={"type": ["number", "string"]},
+    )
+    stale_after: Annotated[float, DURATION] | None = Field(
+        None, description="Left out: 30 days, or three reading intervals if that is longer."
+    )
+
+
+def unit_factor(unit: str | None, dimension: Dimension, advice: str = "") -> float:
+    """What readings in `unit` are multiplied by to give the base unit."""
+    if unit is None or (dimension is Dimension.NUMBER and unit.lower() in _NO_UNIT):
+        return 1.0
+    try:
+        return factor(unit, dimension)
+    except UnitError as error:
+        raise CaseError.at("readings.unit", f"{error}{advice}") from None
+
+
+def quantity_advice(unit: str | None) -> str:
+    """Which `quantity` readings in this unit would be, as the end of a message."""
+    found = dimension_of(unit or "")
+    names = [name for name, dimension in DIMENSIONS.items() if dimension is found]
+    return f'. If the unit is right, set readings.quantity = "{names[0]}"' if names else ""
