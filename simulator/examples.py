@@ -1,24 +1,36 @@
-"""The starter cases that ship with clayload."""
+"""The starter cases and sample files that ship with clayload."""
 
 import difflib
+from pathlib import Path
 
 from simulator.bundled import bundled_folder
 from simulator.errors import CaseError, quote
 
 
 def example_names() -> dict[str, str]:
-    """Each example's name, with the description on its first line."""
-    return {
-        path.stem: path.read_text("utf-8").partition("\n")[0].lstrip("# ")
-        for path in sorted(bundled_folder("examples").glob("*.toml"), key=lambda path: path.stem)
-    }
+    """Each starter case's name, with the description on its first line."""
+    return {path.stem: _description(path) for path in _files("toml")}
+
+
+def sample_files() -> dict[str, str]:
+    """Each sample logger file's name, with the description on its first line."""
+    return {path.name: _description(path) for path in _files("csv")}
 
 
 def example_text(name: str) -> str:
-    """The TOML of the example with that name."""
-    names, wanted = example_names(), name.strip().lower().removesuffix(".toml")
-    if wanted not in names:
-        near = difflib.get_close_matches(wanted[:40], names, n=1)
-        advice = f"did you mean {near[0]}?" if near else f"there are {', '.join(names)}"
+    """The content of the starter case or sample file with that name."""
+    files = {path.stem: path for path in _files("toml")} | {p.name: p for p in _files("csv")}
+    wanted = name.strip().lower().removesuffix(".toml")
+    if wanted not in files:
+        near = difflib.get_close_matches(wanted[:40], files, n=1)
+        advice = f"did you mean {near[0]}?" if near else f"there are {', '.join(files)}"
         raise CaseError.at("example", f"{quote(name)} is not an example; {advice}")
-    return (bundled_folder("examples") / f"{wanted}.toml").read_text("utf-8")
+    return files[wanted].read_text("utf-8")
+
+
+def _files(extension: str) -> list[Path]:
+    return sorted(bundled_folder("examples").glob(f"*.{extension}"), key=lambda path: path.stem)
+
+
+def _description(path: Path) -> str:
+    return path.read_text("utf-8").partition("\n")[0].strip('#" ,')

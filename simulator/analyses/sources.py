@@ -19,10 +19,10 @@ _SKIPS_LISTED = 5
 def read_bytes(path: str | os.PathLike[str], limit: int, field: str = "") -> bytes:
     """A file's content. A missing, unreadable or oversized file raises `CaseError`."""
     try:
-        with Path(path).expanduser().open("rb") as file:
+        with Path(path).open("rb") as file:
             large = os.fstat(file.fileno()).st_size > limit
             data = b"" if large else file.read(limit + 1)
-    except (OSError, ValueError, RuntimeError) as error:
+    except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise CaseError.at(field, f"cannot read {os.fspath(path)}: {cause}") from None
     if large or len(data) > limit:
@@ -32,14 +32,24 @@ def read_bytes(path: str | os.PathLike[str], limit: int, field: str = "") -> byt
 
 def load_case(path: str | os.PathLike[str]) -> dict[str, Any]:
     """A TOML or JSON case, with the content of the readings file that it names."""
-    document = parse_document(read_bytes(path, LARGEST_CASE_BYTES), Path(path).name)
-    return with_file_read(document, Path(path).parent)
+    return with_file_read(read_case_file(path), Path(path).parent)
+
+
+def read_case_file(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """A TOML or JSON case as it stands."""
+    return parse_document(read_bytes(path, LARGEST_CASE_BYTES), Path(path).name)
+
+
+def readings_path(document: Mapping[str, Any], folder: Path) -> Path | None:
+    """The readings file that a case in `folder` names. Windows' backslashes work everywhere."""
+    name = paths.value_at(document, ["readings", "file"])
+    return None if name is None else folder / str(name).replace("\\", "/")
 
 
 def with_file_read(document: dict[str, Any], folder: Path) -> dict[str, Any]:
     """The case with `readings.file`, a path from `folder`, replaced by what the file holds."""
-    name = paths.value_at(document, ["readings", "file"])
-    if name is None:
+    path = readings_path(document, folder)
+    if path is None:
         return document
     from simulator.readings import MAX_BYTES, ReadOptions, read_series
 
@@ -55,8 +65,7 @@ def with_file_read(document: dict[str, Any], folder: Path) -> dict[str, Any]:
         problems.append(Problem("readings", "give only one of file, series, and time with value"))
     if problems:
         raise CaseError(problems)
-    options: dict[str, Any] = {key: str(value) for key, value in given.items()}
-    path = folder / options.pop("file").replace("\\", "/")
+    options: dict[str, Any] = {key: str(value) for key, value in given.items() if key != "file"}
     data = read_bytes(path, MAX_BYTES, "readings.file")
     try:
         series = read_series(data, path.name, ReadOptions(**options))

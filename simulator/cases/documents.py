@@ -65,6 +65,22 @@ def checksum(document: Mapping[str, Any]) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
+def toml_text(document: Mapping[str, Any]) -> str:
+    """The document as a TOML case file."""
+    import tomli_w
+
+    return tomli_w.dumps(_without_nulls(document))
+
+
+def _without_nulls(value: Any) -> Any:
+    """TOML has no null: a key is left out, and a missing reading becomes nan."""
+    if isinstance(value, Mapping):
+        return {key: _without_nulls(item) for key, item in value.items() if item is not None}
+    if isinstance(value, list):
+        return [math.nan if item is None else _without_nulls(item) for item in value]
+    return value
+
+
 def _plain(value: Any, path: tuple[str, ...]) -> Any:
     if isinstance(value, float | Decimal):
         return float(value) if math.isfinite(value) else str(value)

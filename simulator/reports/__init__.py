@@ -13,6 +13,7 @@ MEDIA_TYPES = {
     "svg": "image/svg+xml",
     "html": "text/html; charset=utf-8",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "toml": "application/toml",
 }
 
 
@@ -22,7 +23,7 @@ def export(
     """The result as a file of one of MEDIA_TYPES.
 
     `table` picks a CSV's table, by default the first. `figure` picks one figure, by default all
-    of them on one sheet.
+    of them on one sheet. TOML is a calibration's calibrated case.
     """
     match extension:
         case "json":
@@ -43,4 +44,10 @@ def export(
             module = import_module(f"{__name__}.{'page' if extension == 'html' else 'workbook'}")
             content: bytes = module.render(result)
             return content
+        case "toml":
+            from simulator.cases.documents import toml_text
+
+            if "calibrated_case" not in result.provenance:
+                raise CaseError.at("format", "only a calibration gives a case to save as TOML")
+            return toml_text(result.provenance["calibrated_case"]).encode()
     raise CaseError.at("format", f"{quote(extension)} is not one of {', '.join(MEDIA_TYPES)}")

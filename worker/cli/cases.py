@@ -1,0 +1,108 @@
+"""The commands that take or give a case."""
+
+import sys
+from operator import itemgetter
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from simulator.errors import ClayloadError
+from worker.cli.options import (
+    CaseArgument,
+    FailOnOption,
+    FigureOption,
+    Format,
+    FormatOption,
+    OutOption,
+    TableOption,
+    WaitOption,
+    open_service,
+)
+from worker.cli.output import progress_bar, say, show_records, write
+from worker.cli.results import Delivery, follow
+
+
+def read_case(name: str, delivery: Delivery | None = None) -> dict[str, Any]:
+    """The case in a file or on standard input, with the readings file that it names read in."""
+    from simulator.analyses.sources import read_case_file, readings_path, with_file_read
+    from simulator.cases.documents import LARGEST_CASE_BYTES, parse_document
+
+    if name == "-":
+        document = parse_document(sys.stdin.buffer.read(LARGEST_CASE_BYTES + 1))
+    else:
+        document = read_case_file(name)
+    folder = Path(name).parent
+    if delivery:
+        delivery.spare([Path(name), *filter(None, [readings_path(document, folder)])])
+    return with_file_read(document, folder)
+
+
+def run(
+    case: CaseArgument,
+    form: FormatOption = Format.TABLE,
+    out: OutOption = None,
+    table: TableOption = None,
+    figure: FigureOption = None,
+    fail_on: FailOnOption = None,
+) -> None:
+    """Work out a case here, and store nothing."""
+    from simulator.analyses.plan import prepare
+    from simulator.analyses.sources import with_readings
+
+    delivery = Delivery(form, out, table, figure, fail_on)
+    plan = prepare(read_case(case, delivery))
+    if plan.series is not None:
+        with open_service() as service:
+            plan = prepare(with_readings(plan.document, service.series.readings(plan.series)))
+    with progress_bar("Working") as progress:
+        result = plan.run(progress)
+    delivery.deliver(result)
+
+
+def submit(
+    case: CaseArgument,
+    wait: WaitOption = False,
+    form: FormatOption = Format.TABLE,
+    out: OutOption = None,
+    table: TableOption = None,
+    figure: FigureOption = None,
+    fail_on: FailOnOption = None,
+) -> None:
+    """Queue a case as a job, and print its id.
+
+    Asking for the result, as --out does, implies --wait.
+    """
+    delivery = Delivery(form, out, table, figure, fail_on)
+    document = read_case(case, delivery)
+    with open_service() as service:
+        follow(service, service.jobs.submit(document), wait, delivery)
+
+
+def example(
+    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="The one to print.")] = None,
+    form: FormatOption = Format.TABLE,
+) -> None:
+    """List the starter cases, or print one."""
+    from simulator.examples import example_names, example_text, sample_files
+
+    if name is None:
+        listed = example_names() | sample_files()
+        records = [{"name": key, "description": words} for key, words in listed.items()]
+        columns = {"Name": itemgetter("name"), "What it is": itemgetter("description")}
+        show_records(records, ["name", "description"], form, columns, "There are no examples.")
+        if form is Format.TABLE:
+            say("Save one with: clayload example metro > metro.toml")
+    elif form is Format.JSON and name not in sample_files():
+        import json
+
+        from simulator.cases.documents import parse_document
+
+        write(json.dumps(parse_document(example_text(name)), indent=2, ensure_ascii=False) + "\n")
+    else:
+        write(example_text(name))
+
+
+def verify(form: FormatOption = Format.TABLE) -> None:
+    """Recompute the values that the source papers print, beside the printed ones."""
+    raise ClayloadError("pending")

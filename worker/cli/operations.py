@@ -1,0 +1,53 @@
+"""The commands that run and look after the service."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from worker.cli.options import open_service
+from worker.cli.output import say
+
+database_app = typer.Typer(help="Look after the database.", no_args_is_help=True)
+
+
+def worker(
+    concurrency: Annotated[
+        int | None, typer.Option(metavar="N", help="Jobs at once; by default one for each core.")
+    ] = None,
+) -> None:
+    """Run a worker, which also recovers lost jobs and fires the schedules."""
+    open_service().run_worker(concurrency)
+
+
+def serve(
+    host: Annotated[
+        str, typer.Option(help="The address to listen on. Beyond loopback, set CLAYLOAD_TOKEN.")
+    ] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65_535, help="0 picks a free one.")] = 8000,
+    no_worker: Annotated[
+        bool, typer.Option("--no-worker", help="Leave the jobs to other workers.")
+    ] = False,
+) -> None:
+    """Serve the web pages and the API, with a worker, until Ctrl-C."""
+    from worker.settings import Settings
+    from worker.web.serve import serve as serve_web
+
+    serve_web(Settings.from_env(), host, port, not no_worker)
+
+
+@database_app.command()
+def upgrade() -> None:
+    """Create the database's tables, or bring them up to this release."""
+    with open_service() as service:
+        before, after = service.upgrade()
+    state = "up to date" if before == after else f"upgraded from {before}" if before else "set up"
+    say(f"The database is {state}, at revision {after}.")
+
+
+@database_app.command()
+def backup(file: Annotated[Path, typer.Argument(metavar="FILE", help="A new file.")]) -> None:
+    """Copy the embedded database to a file, even while it is in use."""
+    with open_service() as service:
+        service.backup(file)
+    say(f"Wrote {file}")

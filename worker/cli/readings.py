@@ -1,0 +1,184 @@
+"""`clayload readings …`"""
+
+from dataclasses import fields
+from operator import itemgetter
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from simulator.errors import CaseError, ClayloadError, Problem
+from worker.cli.options import Format, FormatOption, open_service
+from worker.cli.output import cell_text, say, show, show_records, warn, write, write_json
+
+if TYPE_CHECKING:
+    from simulator.readings import Series
+    from worker.service import ImportReport
+
+app = typer.Typer(help="Read monitoring files, and keep them as series.", no_args_is_help=True)
+
+_LISTED = 20
+_ENDS = 6
+
+
+def _option(words: str, metavar: str = "NAME") -> Any:
+    return typer.Option(help=words, metavar=metavar)
+
+
+_File = Annotated[Path, typer.Argument(metavar="FILE", help="A logger file, CSV or workbook.")]
+_Name = Annotated[str, typer.Argument(metavar="NAME", help="A stored series.")]
+_Column = Annotated[str | None, _option("The gauge, by name or position.")]
+_TimeColumn = Annotated[str | None, _option("The column of dates or elapsed times.")]
+_Sheet = Annotated[str | None, _option("A workbook's sheet, or a CR10X file's array.")]
+_Unit = Annotated[
+    str | None, typer.Option("--unit", help="The values' unit, if the file has none.")
+]
+_TimeUnit = Annotated[str | None, _option("The elapsed times' unit, if the file has none.", "UNIT")]
+_DateOrder = Annotated[str | None, _option("dmy, mdy or ymd, if the dates fit several.", "ORDER")]
+_Zone = Annotated[str | None, _option("The zone of times that have none; UTC if left out.", "ZONE")]
+_Decimal = Annotated[str | None, _option("The decimal mark, if it is in doubt.", "MARK")]
+_Encoding = Annotated[str | None, _option("The code page, if it is in doubt.")]
+
+
+@app.command("show")
+def show_file(
+    context: typer.Context,
+    file: _File,
+    column: _Column = None,
+    time_column: _TimeColumn = None,
+    sheet: _Sheet = None,
+    unit: _Unit = None,
+    time_unit: _TimeUnit = None,
+    date_order: _DateOrder = None,
+    timezone: _Zone = None,
+    decimal: _Decimal = None,
+    encoding: _Encoding = None,
+    form: FormatOption = Format.TABLE,
+) -> None:
+    """Show what is read from a file, and what is left out."""
+    _print_series(_read(file, context), form)
+
+
+@app.command("import")
+def import_file(
+    context: typer.Context,
+    file: _File,
+    series: Annotated[str, _option("The series to add to. It is made if it is new.")],
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Take the file's values where they conflict.")
+    ] = False,
+    column: _Column = None,
+    time_column: _TimeColumn = None,
+    sheet: _Sheet = None,
+    unit: _Unit = None,
+    time_unit: _TimeUnit = None,
+    date_order: _DateOrder = None,
+    timezone: _Zone = None,
+    decimal: _Decimal = None,
+    encoding: _Encoding = None,
+    form: FormatOption = Format.TABLE,
+) -> None:
+    """Add a file's readings to a stored series. Those that it has already change nothing."""
+    readings = _read(file, context)
+    with open_service() as service:
+        report = service.series.add(series, readings, file.name, replace)
+    _print_report(report, len(readings.skipped), form)
+    if report.conflict_count:
+        raise ClayloadError(
+            f"Readings that conflict with stored ones were left out: {report.conflict_count}."
+            " To take the file's values, import it again with --replace."
+        )
+
+
+@app.command("list")
+def list_series(form: FormatOption = Format.TABLE) -> None:
+    """List the stored series."""
+    with open_service() as service:
+        records = [vars(info) for info in service.series.list()]
+    names = ["name", "unit", "count", "first", "last", "revision"]
+    columns = {name.capitalize(): itemgetter(name) for name in names}
+    show_records(records, names, form, columns, "No series.")
+
+
+@app.command()
+def export(
+    name: _Name,
+    revision: Annotated[int | None, typer.Option(help="As it stood then; else the latest.")] = None,
+    form: FormatOption = Format.CSV,
+) -> None:
+    """Print a stored series."""
+    with open_service() as service:
+        _print_series(service.series.readings(name, revision), form)
+
+
+@app.command()
+def delete(name: _Name) -> None:
+    """Delete a series that no job or schedule uses."""
+    with open_service() as service:
+        service.series.delete(name)
+    say(f"Series {name} is deleted.")
+
+
+def _read(file: Path, context: typer.Context) -> "Series":
+    """Read the file with the command's options, and report what was assumed and left out."""
+    from simulator.analyses.sources import read_bytes
+    from simulator.readings import MAX_BYTES, ReadOptions, read_series
+
+    options = {option.name: context.params[option.name] for option in fields(ReadOptions)}
+    try:
+        series = read_series(read_bytes(file, MAX_BYTES), file.name, ReadOptions(**options))
+    except CaseError as error:
+        raise CaseError(
+            Problem(problem.field and f"--{problem.field.replace('_', '-')}", problem.message)
+            for problem in error.problems
+        ) from None
+    for note in series.notes:
+        say(f"Note: {note}")
+    if series.skipped:
+        warn(f"Rows left out: {len(series.skipped)}")
+        for row in series.skipped[:_LISTED]:
+            say(f"  line {row.line}: {row.reason}")
+        if len(series.skipped) > _LISTED:
+            say("  and more; readings show --format json lists them all")
+    return series
+
+
+def _print_series(series: "Series", form: Format) -> None:
+    from simulator.reports.delimited import rows_csv
+    from simulator.reports.terminal import grid, plain
+
+    if form is Format.JSON:
+        return write_json(series.to_dict())
+    names = ["time" if series.dated else "time (day)", "value"]
+    names[1] += f" ({series.unit})" if series.unit else ""
+    rows = list(zip(series.time_list(), series.value.tolist(), strict=True))
+    if form is Format.CSV:
+        return write(rows_csv(names, rows))
+    shown = rows if len(rows) <= _LISTED else [*rows[:_ENDS], ("…", "…"), *rows[-_ENDS:]]
+    title = plain(f"{series.name}: {len(rows)} readings", "bold")
+    cells = [(cell_text(time), str(value)) for time, value in shown]
+    return show([title, grid(names, cells, [False, True])])
+
+
+def _print_report(report: "ImportReport", skipped: int, form: Format) -> None:
+    counts = {
+        "series": report.series.name,
+        "added": report.added,
+        "unchanged": report.unchanged,
+        "replaced": report.replaced,
+        "conflicts": report.conflict_count,
+        "skipped": skipped,
+        "total": report.series.count,
+        "revision": report.series.revision,
+    }
+    if form is Format.JSON:
+        write_json(counts)
+    else:
+        show_records([counts], list(counts), form, {n.title(): itemgetter(n) for n in counts}, "")
+    if report.converted_from:
+        say(f"Note: converted from {report.converted_from} to the series' {report.series.unit}.")
+    for conflict in report.conflicts[:_LISTED]:
+        when = cell_text(conflict.time)
+        warn(
+            f"Conflict at {when}: the series had {conflict.stored}, the file has {conflict.offered}"
+        )

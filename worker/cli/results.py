@@ -1,0 +1,115 @@
+"""Handing a result over: printed, written to files, and turned into an exit code."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import typer
+
+from simulator.errors import CaseError, ClayloadError
+from worker.cli.options import Format, Level
+from worker.cli.output import progress_bar, say, show, warn, write
+
+if TYPE_CHECKING:
+    from simulator.result import Result
+    from worker.service import Job, Service
+
+_STATUS_EXIT = 3
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """What the user asked to have done with a result. It is checked before any work starts."""
+
+    form: Format
+    out: list[Path] | None
+    table: str | None = None
+    figure: str | None = None
+    fail_on: Level | None = None
+
+    def __post_init__(self) -> None:
+        from simulator.reports import MEDIA_TYPES
+
+        for path in self.out or ():
+            if _extension(path) not in MEDIA_TYPES:
+                endings = ", ".join(f".{ending}" for ending in MEDIA_TYPES)
+                raise CaseError.at("--out", f"{path} must end in one of {endings}")
+            if path.is_dir():
+                raise CaseError.at("--out", f"{path} is a folder")
+
+    @property
+    def needs_result(self) -> bool:
+        """Whether anything was asked for that only a finished job can give."""
+        return bool(self.out or self.table or self.figure or self.fail_on)
+
+    def spare(self, sources: list[Path]) -> None:
+        """Refuse to write over a file that the case comes from."""
+        for path in self.out or ():
+            if path.exists() and any(s.exists() and path.samefile(s) for s in sources):
+                raise CaseError.at("--out", f"{path} is an input of this run; choose another name")
+
+    def deliver(self, result: "Result") -> None:
+        """Print the result and its warnings, write the files, and exit as `fail_on` asks."""
+        from simulator.reports import export
+        from simulator.reports.terminal import result_view
+
+        if self.form is Format.TABLE:
+            show(result_view(result, self.table))
+        else:
+            write(export(result, self.form.value, table=self.table))
+            write("\n" if self.form is Format.JSON else "")
+        for warning in result.warnings:
+            warn(warning)
+        for path in self.out or ():
+            _save(path, export(result, _extension(path), table=self.table, figure=self.figure))
+            say(f"Wrote {path}")
+        if self.fail_on:
+            status = result.summary.get("status")
+            if status is None:
+                raise CaseError.at("--fail-on", "only a comparison or a calibration has a status")
+            if status in (self.fail_on, Level.ALERT):
+                raise typer.Exit(_STATUS_EXIT)
+
+
+def await_result(service: "Service", job: "Job") -> "Result":
+    """Wait for a job, with a progress bar, and give its result or say why it has none."""
+
+    def no_worker() -> None:
+        warn("No worker is alive, so the job stays queued. Start one with: clayload worker")
+
+    try:
+        with progress_bar(f"Job {job.id[:8]}") as progress:
+            service.jobs.wait(job.id, lambda latest: progress(latest.progress), no_worker)
+    except KeyboardInterrupt:
+        raise ClayloadError(
+            f"Stopped waiting. The job is kept: clayload jobs result {job.id} --wait"
+        ) from None
+    return service.jobs.result(job.id)
+
+
+def follow(service: "Service", job: "Job", wait: bool, delivery: Delivery) -> None:
+    """Print a new job's id or, if the user wants to wait, its result."""
+    if wait or delivery.needs_result:
+        say(f"Job {job.id}")
+        delivery.deliver(await_result(service, job))
+    else:
+        print(job.id)
+
+
+def _extension(path: Path) -> str:
+    return path.suffix.lower().removeprefix(".")
+
+
+def _save(path: Path, content: bytes) -> None:
+    """Write beside the file and then rename, so that a failure leaves the old one whole."""
+    partial = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            partial.write_bytes(content)
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise ClayloadError(f"cannot write {path}: {error.strerror}") from None
