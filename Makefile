@@ -1,0 +1,34 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+
+.PHONY: run serve test lint
+
+# Queue the example on a real worker, print its load history, and write a figure and a report.
+run: .venv/has-clayload
+	$(BIN)/clayload submit examples/metro.toml --wait --out out/metro.png --out out/metro.html
+
+serve: .venv/has-clayload
+	$(BIN)/clayload serve
+
+test: .venv/has-test
+	$(BIN)/pytest -n 2
+
+lint: .venv/has-test .venv/has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+$(BIN)/python:
+	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "clayload needs Python 3.11 or later: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+
+.venv/has-clayload: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing clayload into .venv, which takes a minute or two."
+	$(INSTALL) -e .
+	@touch $@
+
+.venv/has-test .venv/has-lint: .venv/has-%: .venv/has-clayload
+	$(INSTALL) -e ".[$*]"
+	@touch $@
