@@ -1,5 +1,6 @@
 """Result in; table, CSV, JSON, workbook, figure or page out."""
 
+import textwrap
 from importlib import import_module
 
 from simulator.errors import CaseError, quote
@@ -49,5 +50,7 @@ def export(
 
             if "calibrated_case" not in result.provenance:
                 raise CaseError.at("format", "only a calibration gives a case to save as TOML")
-            return toml_text(result.provenance["calibrated_case"]).encode()
+            note = textwrap.wrap(result.provenance["calibrated_case_note"], 98)
+            comment = "".join(f"# {line}\n" for line in note)
+            return (comment + toml_text(result.provenance["calibrated_case"])).encode()
     raise CaseError.at("format", f"{quote(extension)} is not one of {', '.join(MEDIA_TYPES)}")

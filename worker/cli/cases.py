@@ -19,7 +19,7 @@ from worker.cli.options import (
     WaitOption,
     open_service,
 )
-from worker.cli.output import progress_bar, say, show_records, write
+from worker.cli.output import progress_bar, say, show, show_records, write
 from worker.cli.results import Delivery, follow
 
 
@@ -105,4 +105,16 @@ def example(
 
 def verify(form: FormatOption = Format.TABLE) -> None:
     """Recompute the values that the source papers print, beside the printed ones."""
-    raise ClayloadError("pending")
+    from simulator.reports.terminal import grid
+    from simulator.verification import Row, verification_rows
+
+    rows = verification_rows()
+    if form is Format.TABLE:
+        numeric = [name in ("Printed", "clayload", "Tolerance") for name in Row.HEADINGS]
+        show([grid(Row.HEADINGS, [row.cells() for row in rows], numeric)])
+    else:
+        records = [row.to_dict() for row in rows]
+        show_records(records, list(records[0]), form, {}, "")
+    if missed := [row for row in rows if not row.passed]:
+        raise ClayloadError(f"{len(missed)} of {len(rows)} values are outside their tolerance.")
+    say(f"All {len(rows)} values are within their tolerance.")

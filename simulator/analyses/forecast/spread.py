@@ -1,5 +1,6 @@
 """What a forecast's distributions add to it: bands, chances and a ranking of the inputs."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from simulator.analyses import sampling
 from simulator.analyses.bands import PERCENTILES, bands
 from simulator.analyses.kind import Outcome, Progress, within
 from simulator.analyses.limit_day import limit_day
-from simulator.analyses.lining import MODELS, Lining
+from simulator.analyses.lining import MODELS, Lining, Model
 from simulator.analyses.sensitivity import sensitivity
 from simulator.cases.forecast import LiningCase
 from simulator.errors import CaseError
@@ -22,18 +23,23 @@ def spread_of(case: LiningCase, days: Array, progress: Progress) -> Outcome:
     history = bands(lining, days, within(progress, 0.05, 0.85))
     summary: dict[str, Any] = {"samples": lining.shape[0]}
     for model in MODELS:
-        for suffix in PERCENTILES:
-            summary[f"{model}_final_kpa_{suffix}"] = history[f"{model}_kpa_{suffix}"][-1]
-        if case.limit:
-            passed = limit_day(lining, model)
-            summary[f"{model}_limit_probability"] = np.isfinite(passed).mean()
-            # No interpolation: a neighbouring sample may never reach the limit.
-            found = np.quantile(passed, list(PERCENTILES.values()), method="inverted_cdf")
-            for suffix, day in zip(PERCENTILES, found, strict=True):
-                summary[f"{model}_limit_day_{suffix}"] = day
+        summary |= spread_summary(lining, model, history)
         progress(0.9)
     tables = {"history": history, "sensitivity": sensitivity(case)}
     return Outcome(summary, tables, warnings, {"seed": case.uncertainty.seed})
+
+
+def spread_summary(lining: Lining, model: Model, history: Mapping[str, Array]) -> dict[str, Any]:
+    """One model's final percentiles and, with a limit, whether and when the samples reach it."""
+    summary = {f"{model}_final_kpa_{p}": history[f"{model}_kpa_{p}"][-1] for p in PERCENTILES}
+    if lining.case.limit:
+        passed = limit_day(lining, model)
+        summary[f"{model}_limit_probability"] = np.isfinite(passed).mean()
+        # No interpolation: a neighbouring sample may never reach the limit.
+        found = np.quantile(passed, list(PERCENTILES.values()), method="inverted_cdf")
+        for suffix, day in zip(PERCENTILES, found, strict=True):
+            summary[f"{model}_limit_day_{suffix}"] = day
+    return summary
 
 
 def _sample(case: LiningCase) -> tuple[Lining, list[str]]:

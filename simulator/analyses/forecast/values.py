@@ -23,7 +23,7 @@ def summary(lining: Lining) -> dict[str, Any]:
     found = {
         "final_day": case.last_day,
         "overburden_kpa": strip.overburden,
-        **_measures(lining, strip, final),
+        **measures(lining, strip, final),
         "peak_strength_kpa": peak,
         "peak_strength_kn": peak * lining.area,
         "floor_day": floor_time(*lining.law),
@@ -49,7 +49,7 @@ def history(lining: Lining, days: Array) -> dict[str, Any]:
         **dates_of(lining.case, days),
         "friction_ratio": friction,
         "overburden_kpa": np.broadcast_to(strip.overburden, days.shape),
-        **_measures(lining, strip, pressures),
+        **measures(lining, strip, pressures),
     }
 
 
@@ -66,15 +66,15 @@ def stage_table(lining: Lining) -> dict[str, Any]:
     }
 
 
-def _measures(lining: Lining, strip: StripLoading, pressures: dict[str, Array]) -> dict[str, Array]:
+def measures(lining: Lining, strip: StripLoading, pressures: dict[str, Array]) -> dict[str, Array]:
     """Each pressure as itself, as a load, as a share of the overburden and as a hoop thrust."""
-    measures = {f"{name}_kpa": p for name, p in pressures.items()}
-    measures |= {f"{name}_kn": p * lining.area for name, p in pressures.items()}
-    measures |= {f"{name}_overburden_ratio": p / strip.overburden for name, p in pressures.items()}
+    found = {f"{name}_kpa": p for name, p in pressures.items()}
+    found |= {f"{name}_kn": p * lining.area for name, p in pressures.items()}
+    found |= {f"{name}_overburden_ratio": p / strip.overburden for name, p in pressures.items()}
     if lining.case.tunnel.shape == "circle":
         radius = lining.own_width / 2
-        measures |= {f"{name}_hoop_kn_per_m": p * radius for name, p in pressures.items()}
-    return measures
+        found |= {f"{name}_hoop_kn_per_m": p * radius for name, p in pressures.items()}
+    return found
 
 
 def _strip_values(strip: StripLoading) -> dict[str, Array]:
