@@ -33,7 +33,7 @@ def array_tables(table: Table) -> list[Table]:
         raise past_limit("the file", MAX_SHEETS, "arrays")
     return [
         Table(
-            partial(_rows, table, array, width, set(widths)),
+            partial(_rows, table, width, set(widths) - {array}),
             sheet=array,
             names=("", "Time", "", "", *(f"{array}:{i}" for i in range(5, width + 1))),
             delimiter=table.delimiter,
@@ -54,9 +54,9 @@ def _start(cells: list[Cell]) -> tuple[str, str] | None:
     return match[1], f"{found} {hour:02}:{minute:02}"
 
 
-def _rows(table: Table, array: str, width: int, arrays: set[str]) -> Iterator[Row]:
+def _rows(table: Table, width: int, other_arrays: set[str]) -> Iterator[Row]:
     for line, cells in table.rows():
-        if not any(cells) or text_of(cells[0]) in arrays - {array}:
+        if not any(cells) or text_of(cells[0]) in other_arrays:
             continue
         start = _start(cells)
         if start is None:

@@ -140,6 +140,11 @@ def parse_date(text: str) -> dict[str, int]:
         readings = {"": (a, month, b) if len(a) == 4 else (b, month, a)}
         if len(a) == len(b) == 2 and parts[1] == names[0]:
             readings["ymd"] = (a, month, b)
+    elif len(parts) == 2 and len(year := max(numbers, key=len, default="")) == 4:
+        # A month with no day is its first day. 2024.5 is a number.
+        month = parts[parts[0] == year]
+        month = str(_MONTHS.get(month, 0)) if names else month
+        readings = {"": (year, month, "1")} if names or re.search("[-/年]", text) else {}
     days = {order: _day_number(*fields) for order, fields in readings.items()}
     return {order: day for order, day in days.items() if day is not None}
 

@@ -20,6 +20,7 @@ from simulator.readings.table import Cell, Row, Table, Unreadable
 _LONGEST_REMARK = 100  # lines
 _SAMPLE_CHARACTERS = 200_000
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
+_WRAPPED = re.compile(r'"(?:[^"]|"")*+"')
 _DELIMITERS = ("\t", ";", "|", ",", "，", "；")
 
 
@@ -36,10 +37,15 @@ def text_table(data: bytes, encoding: str | None) -> Table:
             break
     if re.match(r"\s*<(\?xml|!doctype|html|table)", "".join(head[:5]), re.IGNORECASE):
         raise CaseError.at("", "this is a web page or XML; save it as a workbook or as CSV")
+    if _is_wrapped(head):
+        lines = partial(_unwrapped, lines)
+        head = list(islice(lines(), len(head)))
     open_ended = not data[-4096:].rstrip(b"\0\x1a ").endswith((b"\n", b"\r"))
     delimiter = _delimiter(head)
     rows: Callable[[], Iterator[Row]]
     if delimiter is None:
+        if any(len(line.split()) > MAX_COLUMNS for line in head):
+            raise past_limit("a line", MAX_COLUMNS, "columns")
         rows = partial(_spaced_rows, lines, SpacedColumns(head))
     else:
         rows = partial(_delimited_rows, lines, delimiter)
@@ -53,6 +59,17 @@ def _lines(data: bytes, codec: str) -> Iterator[str]:
             raise past_limit(f"line {number}", MAX_LINE, "characters")
         # Joined files keep their byte-order marks, and a logger pads with zeros.
         yield line.strip("\n\0\x1a\ufeff")
+
+
+def _is_wrapped(head: list[str]) -> bool:
+    """Whether a spreadsheet has saved each whole line as one cell, for want of its delimiter."""
+    wrapped = sum(_WRAPPED.fullmatch(line) is not None for line in head)
+    return 2 * wrapped > sum(map(bool, head))
+
+
+def _unwrapped(lines: Callable[[], Iterator[str]]) -> Iterator[str]:
+    for line in lines():
+        yield line[1:-1].replace('""', '"') if _WRAPPED.fullmatch(line) else line
 
 
 def _delimiter(head: list[str]) -> str | None:

@@ -16,6 +16,7 @@ from simulator.readings.rows import GaugeReader
 from simulator.readings.sample import listing, not_found
 from simulator.readings.series import Gauge, ReadOptions, Series
 from simulator.readings.table import Table
+from simulator.readings.transposed import upright
 from simulator.readings.workbook import is_workbook, sheet_tables
 
 
@@ -86,7 +87,7 @@ def _layouts(data: bytes, options: ReadOptions) -> list[Layout]:
     layouts, errors = [], []
     for table in tables:
         try:
-            layouts.append(Layout(table, options))
+            layouts.append(Layout(table if table.names else upright(table), options))
         except CaseError as error:
             errors.append(error)
     if usable := [layout for layout in layouts if layout.sources]:

@@ -6,7 +6,14 @@ from dataclasses import dataclass, field
 
 from simulator.errors import CaseError
 from simulator.readings.cells import Kind, kind_of, text_of
-from simulator.readings.labels import fold, is_time_name, is_unit, split_label, unit_in
+from simulator.readings.labels import (
+    fold,
+    is_time_name,
+    is_time_unit,
+    is_unit,
+    split_label,
+    unit_in,
+)
 from simulator.readings.table import Cell, Row, cell_at
 
 _HEADER_ROWS = 8
@@ -60,6 +67,7 @@ def find_header(head: list[Row]) -> Header:
     rows = [row for row in head if not is_blank(row[1])]
     readings = [cells for _, cells in rows if is_reading(cells)]
     readings = readings or [cells for _, cells in rows if Kind.DATE in map(kind_of, cells)]
+    readings = readings or [cells for _, cells in rows if _is_time_alone(cells)]
     if not readings:
         raise CaseError.at("", "no rows with a time and a value were found")
     anchor, anchor_kind, numeric = _profile(readings)
@@ -100,6 +108,11 @@ def find_header(head: list[Row]) -> Header:
     return _read_header(rows, top, first, numeric, anchor)
 
 
+def _is_time_alone(cells: list[Cell]) -> bool:
+    """Whether a row is an elapsed time with no reading beside it."""
+    return list(map(kind_of, cells[:2])) == [Kind.NUMBER, Kind.EMPTY]
+
+
 def _profile(readings: list[list[Cell]]) -> tuple[int, Kind, set[int]]:
     """The column that most likely holds the times, its kind, and the other numeric columns."""
     counts = Counter((i, kind_of(cell)) for cells in readings for i, cell in enumerate(cells))
@@ -124,9 +137,11 @@ def _is_unit_row(cells: list[Cell], numeric: set[int], anchor: int) -> bool:
     texts = [unit for index in numeric if (unit := unit_in(text_of(cell_at(cells, index))))]
     if fold(text_of(cell_at(cells, anchor))).strip(":") in ("unit", "units", "ts", "単位"):
         return True
+    if not texts:  # as in "min,-"
+        return bool(numeric) and is_time_unit(unit_in(text_of(cell_at(cells, anchor))) or "")
     # Columns named "N" and "S" are gauges.
     units = [text for text in texts if is_unit(text) and not (len(text) == 1 and text.isupper())]
-    return 2 * len(units) >= len(texts) > 0
+    return 2 * len(units) >= len(texts)
 
 
 def _read_header(rows: list[Row], top: int, first: int, numeric: set[int], anchor: int) -> Header:
@@ -140,17 +155,17 @@ def _read_header(rows: list[Row], top: int, first: int, numeric: set[int], ancho
     from_logger = _logger_header(rows[:first]) == top
     units: list[Cell] = []
     end = top + 1
-    for _, cells in rows[end:first]:
-        under_time = text_of(cell_at(cells, anchor))
-        if not units and (from_logger or _is_unit_row(cells, numeric, anchor)):
+    for place in range(top + 1, first):
+        cells = rows[place][1]
+        under_time, kinds = text_of(cell_at(cells, anchor)), set(map(kind_of, cells))
+        has_units = _is_unit_row(cells, numeric, anchor) or _FORMAT.fullmatch(under_time)
+        if not units and (has_units or (from_logger and Kind.NUMBER not in kinds)):
             units = cells
-        elif any(kind_of(cell_at(cells, index)) is Kind.NUMBER for index in numeric):
-            break
-        elif not units and _FORMAT.fullmatch(under_time):
-            units = cells
-        elif not from_logger and not under_time and Kind.TEXT in map(kind_of, cells):
+        elif Kind.NUMBER in kinds or (under_time and Kind.TEXT in kinds):
+            continue
+        elif not from_logger and Kind.TEXT in kinds and place == top + 1:
             names = _stacked(names, cells)
-        end += 1
+        end = place + 1
     if top and not from_logger:
         above = rows[top - 1][1]
         labels = [fold(text) for cell in names if (text := text_of(cell))]

@@ -82,7 +82,8 @@ def unit_in(cell: str) -> str | None:
 
 def split_label(label: str) -> tuple[str, str | None]:
     """A heading's name and unit: `Crown (kPa)`, `Crown [tf/m2]`, `Crown_kPa`, `Time, min`."""
-    if len(label) > 200:
+    # "Crown x10 (kPa)" may have been multiplied by ten, or may need to be.
+    if len(label) > 200 or re.search(r"(?:\bx|×|\*) ?10", label):
         return label, None
     for match in reversed(list(_BRACKETS.finditer(label))):
         if is_unit(unit := match[1].strip().removeprefix("in ")):
@@ -104,7 +105,7 @@ def split_label(label: str) -> tuple[str, str | None]:
 
 def _is_load_unit(text: str) -> bool:
     """Without brackets, `Cell N`, `Cell PA` and `Cross bar` are names, not units."""
-    if len(text) < 2 or (len(text) == 2 and text not in ("kN", "MN", "Pa", "tf", "kn")):
+    if len(text) < 2 or (len(text) == 2 and text not in ("kN", "KN", "kn", "MN", "Pa", "tf")):
         return False
     return _dimension(text) in _LOAD_DIMENSIONS
 

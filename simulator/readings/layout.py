@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
+from simulator.errors import CaseError, quote
 from simulator.readings.cells import Kind, kind_of, parse_number, text_of
 from simulator.readings.header import Header, find_header, is_reading, named_columns
 from simulator.readings.labels import fold, is_time_name, is_time_unit, unit_in, words
-from simulator.readings.limits import HEAD_ROWS, MAX_GAUGES, past_limit
+from simulator.readings.limits import HEAD_ROWS, MAX_COLUMNS, MAX_GAUGES, past_limit
 from simulator.readings.sample import Sampled, is_counter, matching, sample_columns
 from simulator.readings.series import ReadOptions
 from simulator.readings.table import Cell, Row, Table, cell_at
@@ -48,8 +49,9 @@ class Layout:
         self._rows = [cells for cells in body if is_reading(cells)] or body
         self._complete = next(islice(table.rows(), len(head), None), None) is None
         self.columns = sample_columns(self.header, self._rows)
-        self.timing: Timing = find_timing(self.columns, options)
-        self._others = [column for column in self.columns if column not in self.timing.columns]
+        self._options = options
+        self._timing = find_timing(self.columns, options)
+        self._others = [column for column in self.columns if column not in self._timing.columns]
         self.key_columns = self._key_columns()
         self._values = self._value_columns()
         self.sources = self._sources()
@@ -61,6 +63,32 @@ class Layout:
     def body(self) -> Iterator[Row]:
         start = self.header.start
         return (row for row in self.table.rows() if row[0] >= start)
+
+    def timing_of(self, values: Sampled) -> Timing:
+        """A gauge's time. Tables pasted side by side each have their own, on their left."""
+        main = self._timing.columns[0]
+        starts: list[Sampled] = []
+        last = -1
+        for column in self.columns:
+            varies = column.kind is Kind.DATE and len(set(column.cells)) > 1
+            if column is main or varies or (main.name and fold(column.name) == fold(main.name)):
+                if not starts or any(last < c.index < column.index for c in self._values):
+                    starts.append(column)
+                last = column.index
+        own = [column for column in starts if column.index < values.index][-1:]
+        if self._options.time_column or len(starts) < 2 or not own:
+            return self._timing
+        if own[0] is not starts[0] and fold(own[0].name) != fold(starts[0].name):
+            if own[0].cells == starts[0].cells:
+                return self._timing
+            raise CaseError.at(
+                "time_column",
+                f"the times of {quote(values.title)} may be in {quote(starts[0].title)} or in "
+                f"{quote(own[0].title)}; choose the time column",
+            )
+        end = min((c.index for c in starts if c.index > values.index), default=MAX_COLUMNS)
+        start = 0 if own[0] is starts[0] else own[0].index
+        return find_timing([c for c in self.columns if start <= c.index < end], self._options)
 
     def key_of(self, cells: list[Cell]) -> str:
         return " ".join(text_of(cell_at(cells, c.index)) for c in self.key_columns).strip()
@@ -93,8 +121,9 @@ class Layout:
 
     def _key_columns(self) -> list[Sampled]:
         """The columns that say which gauge a row belongs to."""
-        times = [tuple(cell_at(row, c.index) for c in self.timing.columns) for row in self._rows]
+        times = [tuple(cell_at(row, c.index) for c in self._timing.columns) for row in self._rows]
         repeats = len(times) - len(set(times))
+        last = max((c.index for c in self._others if c.kind is Kind.NUMBER), default=0)
         keys = []
         for column in self._others:
             name = words(column.label)
@@ -104,9 +133,13 @@ class Layout:
             separates = 4 * repeats >= len(times) and 2 * len(set(cells)) <= len(cells) + 1
             separates &= len(set(zip(times, cells, strict=True))) - len(set(times)) > repeats / 2
             if column.kind is Kind.TEXT and not (_UNIT.fullmatch(name) or _REMARK.fullmatch(name)):
-                is_key = bool(match) or (separates and len(column.cells) == len(cells))
+                # After the values, a name is more likely that of whoever took the reading.
+                likely = name == "name" or (separates and len(column.cells) == len(cells))
+                is_key = (bool(match) and name != "name") or (likely and column.index < last)
             elif column.kind is Kind.NUMBER and match and not column.unit:
                 few = len(set(cells)) <= len(cells) / 2 and len(self._others) > 1
+                # Whole numbers under "Gauge" may be its readings.
+                few &= separates or name not in ("sensor", "gauge", "gage", "cell", "position")
                 is_key = (few or bool(match[2])) and all(n % 1 == 0 for n in column.numbers)
             else:
                 is_key = False
@@ -133,11 +166,13 @@ class Layout:
         values = [c for c in values if c.index < len(self.header.columns)] or values
         # A gauge may have been connected long after the first rows.
         late = [column for column in candidates if not column.cells and column not in values]
-        for _, cells in self.body() if late and not self._complete else ():
-            for column in late:
-                cell = cell_at(cells, column.index)
-                if cell != "" and column not in values and kind_of(cell) is Kind.NUMBER:
-                    values.append(column)
+        waiting = {column.index: column for column in late if not self._complete}
+        for _, cells in self.body() if waiting else ():
+            for index, cell in enumerate(cells):
+                if cell != "" and index in waiting and kind_of(cell) is Kind.NUMBER:
+                    values.append(waiting.pop(index))
+            if not waiting:
+                break
         return sorted(values, key=lambda column: column.index)
 
     def _unit(self, column: Sampled) -> str | None:
@@ -159,7 +194,7 @@ class Layout:
         """Each gauge's key, with one of its rows that shows its unit if any does."""
         if not self.key_columns or not self._values:
             return {None: self.first_row}
-        time, units = self.timing.columns[0], self.unit_column(self._values[0])
+        time, units = self._timing.columns[0], self.unit_column(self._values[0])
         keys: dict[str | None, list[Cell]] = {}
         for _, cells in self.body():
             key = self.key_of(cells)
@@ -186,7 +221,8 @@ def _is_time(column: Sampled) -> bool:
     """Whether a column gives the time over again, as elapsed days beside dates do."""
     if column.unit:
         return is_time_unit(column.unit) and (is_time_name(column.label) or column.name == "t")
-    return is_time_name(column.label)
+    name = words(column.label).split()
+    return is_time_name(column.label) and not (len(name) > 2 and name[1] == "time")
 
 
 def _distinct_names(columns: list[Sampled]) -> list[str]:

@@ -74,18 +74,24 @@ class NumberColumn:
     def finish(self, lines: NDArray[np.int64], notes: list[str]) -> Floats:
         """The numbers, each in its own unit."""
         values = np.array(self._values, np.float64)
+        certain = np.delete(values, np.asarray(self._doubtful["."] + self._doubtful[","]))
         for mark, positions in self._doubtful.items():
             rows = np.asarray(positions)
-            if len(rows) and mark != self._decimal_mark(mark, int(lines[rows[0]]), notes):
+            if not len(rows):
+                continue
+            # One hand-typed 101,5 must not turn a column of 101.234 into thousands.
+            alike = len(certain) > 0 and np.median(abs(certain)) / 30 < np.median(abs(values[rows]))
+            if mark != self._decimal_mark(mark, int(lines[rows[0]]), alike, notes):
                 values[rows] = np.round(values[rows] * 1000)
         return values
 
-    def _decimal_mark(self, mark: str, line: int, notes: list[str]) -> str:
+    def _decimal_mark(self, mark: str, line: int, alike: bool, notes: list[str]) -> str:
+        """`alike` tells that the doubtful numbers, read as decimals, resemble the others."""
         if self._decimal:
             return self._decimal
         example = quote(str(self._examples[mark]).strip())
         marks = self._marks or self._elsewhere
-        if len(marks) == 1:
+        if len(marks) == 1 and (mark in marks or not alike):
             if mark not in marks:
                 notes.append(f"The {_MARK_WORDS[mark]} in {example} was read as marking thousands.")
             return next(iter(marks))

@@ -12,6 +12,7 @@ from simulator.readings.labels import (
     is_time_name,
     is_time_unit,
     is_unit,
+    same_unit,
     split_label,
     unit_in,
     words,
@@ -23,6 +24,8 @@ from simulator.readings.table import Cell, Unreadable, cell_at
 
 _COMMENT = ("#", "//", "%")
 _SPLIT_NUMBER = re.compile(r"\s*-?[0-9]+,[0-9]+(\.[0-9]+)?\s*")
+_THOUSANDS = re.compile(r"\s*-?[1-9][0-9]{0,2},[0-9]{3}(\.[0-9]+)?\s*")
+_DATE_ABOVE = "Times of day with no date were given the date above them."
 
 
 class GaugeReader:
@@ -30,11 +33,12 @@ class GaugeReader:
 
     def __init__(self, layout: Layout, source: Source, options: ReadOptions) -> None:
         self._layout, self._source, self._options = layout, source, options
-        timing, units = layout.timing, layout.unit_column(source.column)
+        timing, units = layout.timing_of(source.column), layout.unit_column(source.column)
+        self._timing = timing
         self._times = [column.index for column in timing.columns]
         self._value = source.column.index
         self._units = units.index if units else None
-        self._unit = source.column.unit or layout.header.settings.get("unit")
+        self._unit = _stated_unit(source.column, options.unit) or layout.header.settings.get("unit")
         self._time_unit = timing.unit
         self._labels = [fold(column.label) for column in layout.header.columns]
         self._width = len(self._labels)
@@ -49,7 +53,8 @@ class GaugeReader:
             unit_column=units is not None,
         )
         self._builder = SeriesBuilder(options, conventions)
-        self._builder.notes += filter(None, [timing.note])
+        self._builder.notes += filter(None, [layout.table.note, *timing.notes])
+        self._day: Cell = ""
         # If the readings themselves start with "#", as in "#412", it marks no comment.
         self._has_comments = not text_of(cell_at(layout.first_row, 0)).startswith(_COMMENT)
 
@@ -90,8 +95,8 @@ class GaugeReader:
             if found is None:
                 return self._pass_over(line, cells, "has more cells than the header")
             value = found
-        if layout.timing.join:
-            time = layout.timing.join(*[cell_at(cells, index) for index in self._times])
+        if self._timing.join:
+            time = self._timing.join(self._time_cells(cells))
         else:
             time = cell_at(cells, self._times[0])
         unit = self._unit
@@ -101,26 +106,36 @@ class GaugeReader:
             self._pass_over(line, cells, reason)
         return None
 
+    def _time_cells(self, cells: list[Cell]) -> list[Cell]:
+        """The cells of a row's time. A date may be written once for all the times of its day."""
+        parts = [cell_at(cells, index) for index in self._times]
+        if parts[0] != "":
+            self._day = parts[0]
+        elif len(parts) == 2 and self._day and kind_of(parts[1]) is Kind.CLOCK:
+            parts[0] = self._day
+            if _DATE_ABOVE not in self._builder.notes:
+                self._builder.notes.append(_DATE_ABOVE)
+        return parts
+
     def _value_in_long_row(self, line: int, cells: list[Cell]) -> Cell | None:
         """The value in a row that outruns the header, unless a stray delimiter moved it."""
-        value = cell_at(cells, self._value)
+        value, decimal = cell_at(cells, self._value), self._options.decimal
         if self._layout.table.delimiter is None or self._value >= self._width:
             return value
-        if self._layout.table.delimiter == "," and self._options.decimal != ".":
-            pairs = [f"{a},{b}" for a, b in pairwise(cells[: self._value + 2])]
-            split = next(filter(_SPLIT_NUMBER.fullmatch, reversed(pairs)), None)
-            if split and len(cells) == self._width + 1 and split == pairs[-1]:
-                if self._options.decimal == ",":
-                    return (
-                        split if sum(map(bool, map(_SPLIT_NUMBER.fullmatch, pairs))) == 1 else None
-                    )
-                raise CaseError.at(
-                    "decimal",
-                    f"line {line} has more cells than the header, so {quote(split.strip())} may be "
-                    'one number or two; give the decimal mark: "," for one, "." for two',
-                )
-            if split:
+        pairs = [f"{a},{b}" for a, b in pairwise(cells[: self._value + 2])]
+        split = [pair for pair in pairs if _SPLIT_NUMBER.fullmatch(pair)]
+        if decimal == ".":
+            split = [pair for pair in split if _THOUSANDS.fullmatch(pair)]
+        if split and self._layout.table.delimiter == ",":
+            if len(cells) != self._width + 1 or split != pairs[-1:]:
                 return None
+            if decimal:
+                return split[0]
+            raise CaseError.at(
+                "decimal",
+                f"line {line} has more cells than the header, so {quote(split[0].strip())} may be "
+                'one number; give the decimal mark: "." or ","',
+            )
         usual = len(cells) == len(self._layout.first_row)
         remark = all(kind_of(cell) is not Kind.NUMBER for cell in cells[self._width :])
         return value if usual or remark else None
@@ -150,7 +165,7 @@ class GaugeReader:
             return True
         if any(kind_of(text) is Kind.NUMBER for text in texts) or texts[0] == "TS":
             return False
-        time = self._layout.timing.columns[0]
+        time = self._timing.columns[0]
         under = words(split_label(text_of(cell_at(cells, self._times[0])))[0]).split()
         is_named = bool(under) and all(map(is_time_name, under))
         return bool(self._labels) and (is_named or _find(time, columns) is not None)
@@ -172,17 +187,20 @@ class GaugeReader:
             self._absent = f"under the header on line {line}, which has other columns"
             return
         self._value, self._unit = value.index, value.unit or self._unit
-        times = [place(column) for column in layout.timing.columns]
+        times = [place(column) for column in self._timing.columns]
         self._times = [
             found.index if found else column.index
-            for found, column in zip(times, layout.timing.columns, strict=True)
+            for found, column in zip(times, self._timing.columns, strict=True)
         ]
         clock = columns[self._times[0]] if self._times[0] < len(columns) else None
         if clock and is_time_unit(unit := clock.unit or clock.name):
             self._time_unit = unit
 
     def _is_cut_short(self, cells: list[Cell], before: list[Cell]) -> bool:
-        """Whether the last line stops inside the value, as a copy taken during a write does."""
+        """Whether the last line stops inside the reading, as a copy taken during a write does."""
+        if self._timing.dated and len(cells) - 1 in self._times and len(cells) == len(before):
+            shape, whole = (re.sub(r"\d", "0", text_of(row[-1])) for row in (cells, before))
+            return whole.startswith(shape + "0")
         if len(cells) != self._value + 1 or self._layout.key_of(cells) != (self._source.key or ""):
             return False
         text, previous = text_of(cells[-1]), text_of(cell_at(before, self._value))
@@ -192,6 +210,19 @@ class GaugeReader:
         lost_cells = any(kind_of(cell) is Kind.NUMBER for cell in before[len(cells) :])
         lost_digits = not number.mark and abs(number.value) < abs(earlier.value) / 5
         return lost_cells or lost_digits or text[-1] in ".,"
+
+
+def _stated_unit(column: Sampled, given: str | None) -> str | None:
+    """A column's unit. If its heading and the row below disagree, the option chooses."""
+    below = unit_in(column.hint)
+    if not (column.unit and below and is_unit(below)) or same_unit(column.unit, below):
+        return column.unit
+    if given and (same_unit(given, column.unit) or same_unit(given, below)):
+        return given
+    raise CaseError.at(
+        "unit",
+        f"the heading {quote(column.label)} has {quote(below)} below it; give the right unit",
+    )
 
 
 def _find(wanted: Sampled, columns: list[Column]) -> Column | None:

@@ -31,6 +31,7 @@ class Table:
     delimiter: str | None = None
     open_ended: bool = False
     hidden: bool = False
+    note: str | None = None
 
 
 def cell_at(cells: list[Cell], index: int) -> Cell:

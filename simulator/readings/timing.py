@@ -1,28 +1,23 @@
 """Which columns of a table hold the time, and in what form."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
-from datetime import date, timedelta
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from simulator.errors import CaseError, quote
+from simulator.readings import joined_times as joined
 from simulator.readings.builder import require_same_time_unit
-from simulator.readings.cells import Kind, parse_number, plain, text_of
-from simulator.readings.dates import number_as_date, parse_clock, split_stamp
+from simulator.readings.cells import Kind, plain, text_of
+from simulator.readings.dates import number_as_date, parse_clock, parse_offset, split_stamp
 from simulator.readings.labels import fold, is_time_name, is_time_unit, time_unit_named, words
 from simulator.readings.sample import Sampled, choose, is_counter, listing
 from simulator.readings.series import ReadOptions
-from simulator.readings.table import Cell
 
-_PARTS = (
-    "year|yyyy|yr|jahr|年",
-    "month|mm|mo|monat|月",
-    "day|dd|tag|日",
-    "hour|hh|hr|stunde|時",
-    "minute|min|mi|分",
-    "second|sec|ss|秒",
-)
+_YEAR, _MONTH, _DAY = "year|yyyy|yr|jahr|年", "month|mm|mo|monat|月", "day|dd|tag|日"
+_HOUR, _MINUTE, _SECOND = "hour|hh|hr|stunde|時", "minute|min|mi|分", "second|sec|ss|秒"
+_DAY_OF_YEAR = "doy|day( of year)?|julian( day)?|j ?day"
+_TIME_OF_DAY = "(time|hour|uhrzeit|zeit|heure|hora|時刻)( hhmm)?|hhmm"
+_ZONE_COLUMN = "time ?zone|tz|zone|utc offset"
 _ZONE = re.compile(
     r"\b(?:UTC|GMT) ?[-+][0-9:]+|\b(?:UTC|GMT|JST|CET)\b"
     r"|\b(?:Africa|America|Asia|Australia|Europe|Pacific)/[\w/-]+"
@@ -36,26 +31,21 @@ class Timing:
     columns: tuple[Sampled, ...]
     dated: bool
     unit: str | None = None
-    join: Callable[..., Cell] | None = None
-    note: str | None = None
+    join: joined.Join | None = None
+    notes: tuple[str, ...] = ()
+    zone: str | None = None
+
+    @property
+    def heading(self) -> str:
+        return " ".join(f"{column.label} {column.hint}" for column in self.columns)
 
     @property
     def date_order(self) -> str | None:
         """The order that a heading such as `Date (dd/mm/yyyy)` states."""
-        text = fold(self._heading).replace("tt", "dd").replace("jjjj", "yy").replace("aaaa", "yy")
+        text = fold(self.heading).replace("tt", "dd").replace("jjjj", "yy").replace("aaaa", "yy")
         match = re.search(r"\b([dmy])\1*[-/. ]([dmy])\2*[-/. ]([dmy])\3*\b", text)
         order = "".join(match.groups()) if match else None
         return order if order in ("dmy", "mdy", "ymd") else None
-
-    @property
-    def zone(self) -> str | None:
-        """The zone that a heading such as `Time (UTC+9)` states."""
-        match = _ZONE.search(re.sub("_(?=UTC|GMT|JST|CET)", " ", self._heading))
-        return match[0] if match else None
-
-    @property
-    def _heading(self) -> str:
-        return " ".join(f"{column.label} {column.hint}" for column in self.columns)
 
 
 def find_timing(columns: list[Sampled], options: ReadOptions) -> Timing:
@@ -64,33 +54,20 @@ def find_timing(columns: list[Sampled], options: ReadOptions) -> Timing:
         chosen = choose(options.time_column, columns, "time_column")
     else:
         chosen = _likeliest(columns, options)
-    parts = _date_parts(columns)
-    if parts and (chosen in parts or (chosen.kind is not Kind.DATE and not options.time_column)):
-        return Timing(parts, dated=True, join=_from_parts)
-    if chosen.kind is Kind.CLOCK:
-        dates = [column for column in columns if column.kind is Kind.DATE]
-        return _dates(dates[0], [chosen]) if dates else _stopwatch(chosen, options)
-    if chosen.kind is Kind.DATE:
-        return _dates(chosen, columns)
-
-    unit = chosen.unit or (chosen.name if len(chosen.name) > 1 else None)
-    unit = unit if unit and is_time_unit(unit) else None
-    forms = [number_as_date(number) for number in chosen.numbers]
-    if forms and 2 * forms.count(None) < len(forms) and forms[0] and not options.time_unit:
-        form = forms[0][1]
-        if unit is None or (time_unit_named(unit) or unit) in ("s", "ms") * ("1970" in form):
-            return _dates(chosen, columns, f"{quote(chosen.title)} was read as {form}.")
-    if unit:
-        require_same_time_unit(unit, options.time_unit)
-    if time_unit_named(unit or "") == "year" and min(chosen.numbers, default=0) > 1900:
-        return Timing((chosen,), dated=True, join=_from_year)
-    return Timing((chosen,), dated=False, unit=unit or options.time_unit)
+    timing = _in_parts(columns)
+    if not timing or (
+        chosen not in timing.columns and (options.time_column or chosen.kind is Kind.DATE)
+    ):
+        timing = _in_one_column(chosen, columns, options)
+    return _with_zone(_with_clock(timing, columns), columns) if timing.dated else timing
 
 
 def _likeliest(columns: list[Sampled], options: ReadOptions) -> Sampled:
     if dates := [column for column in columns if column.kind is Kind.DATE]:
         # A date of installation repeats, and the date of a reading does not.
-        return max(dates, key=lambda column: (len(set(column.cells)), is_time_name(column.label)))
+        return max(
+            dates, key=lambda column: (len(set(column.cells)) > 1, is_time_name(column.label))
+        )
     numeric = [column for column in columns if column.kind in (Kind.NUMBER, Kind.DURATION)]
     named = [
         column
@@ -103,7 +80,7 @@ def _likeliest(columns: list[Sampled], options: ReadOptions) -> Sampled:
         return named[0]
     rest = [column for column in numeric if not (column.label and is_counter(column))]
     if len(rest) > 1 and (
-        not rest[0].label or options.time_unit or all(map(number_as_date, rest[0].numbers))
+        (not rest[0].label and rest[0] is columns[0]) or options.time_unit or _date_form(rest[0])
     ):
         return rest[0]
     raise CaseError.at(
@@ -113,89 +90,123 @@ def _likeliest(columns: list[Sampled], options: ReadOptions) -> Sampled:
     )
 
 
-def _dates(dates: Sampled, columns: list[Sampled], note: str | None = None) -> Timing:
-    """A column of dates, with the column that holds their times of day if there is one."""
-    clocks = [parse_clock(split_stamp(plain(text_of(cell)))[1]) for cell in dates.cells]
-    if not any(clock and clock.time for clock in clocks):
-        for column in sorted(columns, key=lambda column: abs(column.index - dates.index - 0.5)):
-            if column is not dates and (to_clock := _clock_reader(column, dates)):
-                return Timing((dates, column), True, join=_with_clock(to_clock), note=note)
-    others = [c for c in columns if c.kind is Kind.DATE and c is not dates]
-    if others and note is None:
-        note = f"The times are those in {quote(dates.title)}."
-    return Timing((dates,), dated=True, note=note)
+def _named(columns: list[Sampled], *patterns: str) -> tuple[Sampled, ...]:
+    """A column for each pattern, up to the first that has none."""
+    found: list[Sampled] = []
+    for pattern in patterns:
+        fitting = [c for c in columns if c.cells and re.fullmatch(pattern, words(c.name))]
+        if not fitting:
+            break
+        found.append(fitting[0])
+    return tuple(found)
 
 
-def _clock_reader(column: Sampled, dates: Sampled) -> Callable[[Cell], str] | None:
-    if column.kind is Kind.CLOCK:
-        return None if re.search("elapsed|duration", words(column.label)) else text_of
-    numbers, name = column.numbers, words(column.name)
-    if column.kind is not Kind.NUMBER or not numbers or min(numbers) < 0 or column.unit:
-        return None
-    if re.fullmatch(_PARTS[3], name) and max(numbers) <= 24:
-        return lambda cell: _hours_as_clock(cell, 1)
-    if not re.fullmatch(r"(time|hour|uhrzeit|zeit|heure|hora|時刻)?( ?hhmm)?", name or "-"):
-        return None
-    texts = [text_of(cell) for cell in column.cells]
-    if all(re.fullmatch(r"[0-2]?[0-9]\.[0-5][0-9]", text) for text in texts) and max(numbers) > 1:
-        return text_of
-    if max(numbers) < 1:
-        return lambda cell: _hours_as_clock(cell, 24)
-    if all(number % 100 < 60 and number <= 2400 and number % 1 == 0 for number in numbers):
-        days_repeat = len(set(dates.cells)) < len(dates.cells)
-        if days_repeat or "hhmm" in column.label.lower() or max(numbers) >= 100:
-            return lambda cell: text_of(cell).zfill(4) if text_of(cell) else ""
+def _in_parts(columns: list[Sampled]) -> Timing | None:
+    if len(parts := _named(columns, _YEAR, _MONTH, _DAY)) == 3:
+        return Timing(parts, dated=True, join=joined.from_year_month_day)
+    if len(parts := _named(columns, _YEAR, _DAY_OF_YEAR)) == 2:
+        return Timing(parts, dated=True, join=joined.from_day_of_year)
     return None
 
 
-def _hours_as_clock(cell: Cell, hours_in_one: int) -> str:
-    number = parse_number(cell)
-    if number is None or not 0 <= number.value <= 24:
-        return text_of(cell)
-    minutes, seconds = divmod(round(number.value * hours_in_one * 3600), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+def _in_one_column(chosen: Sampled, columns: list[Sampled], options: ReadOptions) -> Timing:
+    dates = [column for column in columns if column.kind is Kind.DATE]
+    if chosen.kind is Kind.CLOCK:
+        if not dates or not _is_time_of_day(chosen):
+            return _stopwatch(chosen, options)
+        return Timing((dates[0], chosen), True, join=joined.then(joined.first, 1, joined.first))
+    if chosen.kind is Kind.DATE:
+        notes = (f"The times are those in {quote(chosen.title)}.",) if dates[1:] else ()
+        return Timing((chosen,), dated=True, notes=notes)
+
+    unit = chosen.unit or (chosen.name if len(chosen.name) > 1 else "")
+    unit = (time_unit_named(unit) or unit) if is_time_unit(unit) else ""
+    form = None if options.time_unit else _date_form(chosen)
+    if form and (not unit or (unit == "s" and "1970" in form)):
+        return Timing((chosen,), dated=True, notes=(f"{quote(chosen.title)} was read as {form}.",))
+    if unit:
+        require_same_time_unit(unit, options.time_unit)
+    if unit == "year" and min(chosen.numbers, default=0) > 1900:
+        return Timing((chosen,), dated=True, join=joined.from_decimal_year)
+    return Timing((chosen,), dated=False, unit=unit or options.time_unit)
 
 
-def _with_clock(to_clock: Callable[[Cell], str]) -> Callable[[Cell, Cell], Cell]:
-    def join(day: Cell, time: Cell) -> Cell:
-        text = text_of(day)
-        if text.isdecimal() and (found := number_as_date(float(text))):
-            text = found[0]
-        if ":" in text:
-            text = split_stamp(text)[0]
-        return f"{text} {to_clock(time)}".strip()
-
-    return join
-
-
-def _date_parts(columns: list[Sampled]) -> tuple[Sampled, ...]:
-    """The columns of year, month, day and perhaps hour, minute and second."""
-    parts: list[Sampled] = []
-    for pattern in _PARTS:
-        found = [c for c in columns if re.fullmatch(pattern, words(c.name)) and c not in parts]
-        if not found:
-            break
-        parts.append(found[0])
-    if len(parts) == 3:
-        parts += [column for column in columns if column.kind is Kind.CLOCK][:1]
-    return tuple(parts) if len(parts) >= 3 else ()
+def _date_form(column: Sampled) -> str | None:
+    """The form of date that a column's numbers have, if they are dates."""
+    name = words(column.label)
+    forms = [found[1] for number in column.numbers if (found := number_as_date(number))]
+    if not forms or re.search(r"\b(elapsed|duration|age)\b", name):
+        return None
+    if re.search(r"\bdat|fecha|日付|日時", name):
+        return forms[0] if 2 * len(forms) > len(column.numbers) else None
+    # With no heading to say so, only the numbers of the years 1982 to 2064 are taken as dates.
+    usual = all(30_000 <= number < 60_000 or number > 1e7 for number in column.numbers)
+    return forms[0] if usual and len(forms) == len(column.numbers) else None
 
 
-def _from_parts(*cells: Cell) -> Cell:
-    year, month, day, *clock = map(text_of, cells)
-    if len(clock) == 1 and ":" not in clock[0]:
-        clock = [clock[0]] if len(clock[0]) == 4 else [clock[0], "0"]
-    year = year if len(year) != 2 else ("19" if year >= "69" else "20") + year
-    return f"{year}-{month}-{day} {':'.join(clock)}".strip()
+def _is_time_of_day(column: Sampled) -> bool:
+    return not re.search("elapsed|duration", words(column.label))
 
 
-def _from_year(cell: Cell) -> Cell:
-    number = parse_number(cell)
-    if number is None or not 1900 <= number.value < 2200:
-        return text_of(cell)
-    year = int(number.value)
-    length = date(year + 1, 1, 1) - date(year, 1, 1)
-    return str(date(year, 1, 1) + timedelta(round(length.days * (number.value - year))))
+def _with_clock(timing: Timing, columns: list[Sampled]) -> Timing:
+    """Dates, with the columns that hold their times of day if there are any."""
+    dates = timing.columns[-1]
+    others = [column for column in columns if column not in timing.columns]
+    if timing.join is None:
+        clocks = [parse_clock(split_stamp(plain(text_of(cell)))[1]) for cell in dates.cells]
+        if any(clock and clock.time for clock in clocks) or any(n % 1 for n in dates.numbers):
+            return timing
+    elif dates.kind is Kind.CLOCK:
+        return timing
+
+    def extended(clock: tuple[Sampled, ...], join: joined.Join, *notes: str) -> Timing:
+        join = joined.then(timing.join or joined.first, len(timing.columns), join)
+        return Timing(timing.columns + clock, True, join=join, notes=timing.notes + notes)
+
+    if len(parts := _named(others, _HOUR, _MINUTE, _SECOND)) > 1:
+        return extended(parts, joined.from_clock_parts)
+    for column in sorted(others, key=lambda column: abs(column.index - dates.index - 0.5)):
+        if column.kind is Kind.CLOCK and _is_time_of_day(column):
+            return extended((column,), joined.first)
+        if column.kind is Kind.NUMBER and (found := _numeric_clock(column, dates)):
+            return extended((column,), found[0], f"{quote(column.title)} was read as {found[1]}.")
+    return timing
+
+
+def _numeric_clock(column: Sampled, dates: Sampled) -> tuple[joined.Join, str] | None:
+    """How a column of numbers gives times of day, unless it looks like elapsed time."""
+    numbers, name = column.numbers, words(column.name)
+    if min(numbers) < 0 or not re.fullmatch(f"{_TIME_OF_DAY}|{_HOUR}", name.removesuffix(" hhmm")):
+        return None
+    days_repeat = len(set(dates.cells)) < len(dates.cells)
+    if re.fullmatch(_HOUR, name) or (time_unit_named(column.unit or "") == "hour" and days_repeat):
+        if max(numbers) <= 24:
+            return joined.from_hours(1), "the hour of the day"
+    elif numbers[0] == 0 and numbers == sorted(numbers) and not days_repeat:
+        return None
+    if column.unit:
+        return None
+    if max(numbers) < 1:
+        return joined.from_hours(24), "a fraction of the day"
+    if all(re.fullmatch(r"[0-2]?[0-9]\.[0-5][0-9]", text_of(cell)) for cell in column.cells):
+        return joined.first, "hours and minutes"
+    if all(n % 100 < 60 and n <= 2400 and n % 1 == 0 for n in numbers) and max(numbers) >= 100:
+        return joined.from_hhmm, "hours and minutes"
+    return None
+
+
+def _with_zone(timing: Timing, columns: list[Sampled]) -> Timing:
+    """Dates, with the zone that a heading such as `Time (UTC+9)`, or a column, states."""
+    for column in _named(columns, _ZONE_COLUMN):
+        zones = set(map(text_of, column.cells))
+        if column.kind is Kind.NUMBER or any(parse_offset(zone) is None for zone in zones):
+            if len(zones) == 1 and _ZONE.fullmatch(zone := zones.pop()):
+                return replace(timing, zone=zone)
+        else:
+            join = joined.with_offset(timing.join or joined.first)
+            return replace(timing, columns=(*timing.columns, column), join=join)
+    match = _ZONE.search(re.sub("_(?=UTC|GMT|JST|CET)", " ", timing.heading))
+    return replace(timing, zone=match[0]) if match else timing
 
 
 def _stopwatch(column: Sampled, options: ReadOptions) -> Timing:
@@ -208,14 +219,8 @@ def _stopwatch(column: Sampled, options: ReadOptions) -> Timing:
             f"{quote(column.title)} holds times of day, and no column holds their dates; "
             "choose a time column with dates or elapsed times",
         )
-    heading = fold(f"{column.label} {column.hint}")
     in_minutes = time_unit_named(options.time_unit or column.unit or "") == "min"
-    if in_minutes or re.search(r"(?<![:\w])mm:ss", heading):
-        return Timing((column,), dated=False, unit="min", join=_from_minutes)
+    if in_minutes or re.search(r"(?<![:\w])mm:ss", fold(f"{column.label} {column.hint}")):
+        return Timing((column,), dated=False, unit="min", join=joined.from_minutes_and_seconds)
     note = f"{quote(column.title)} was read as hours and minutes since the start."
-    return Timing((column,), dated=False, unit=options.time_unit, note=note)
-
-
-def _from_minutes(cell: Cell) -> Cell:
-    match = re.fullmatch(r"([0-9]{1,6}):([0-5][0-9](?:\.[0-9]+)?)", text_of(cell))
-    return int(match[1]) + float(match[2]) / 60 if match else cell
+    return Timing((column,), dated=False, unit=options.time_unit, notes=(note,))

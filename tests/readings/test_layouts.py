@@ -59,6 +59,14 @@ FORMS = {
     "2024-04-30,2400,1234.5\n",
     "date in parts": "Year,Month,Day,Hour,Minute,P (kPa)\n2024,4,3,9,30,101.5\n"
     "2024,4,15,21,0,-2.25\n2024,5,1,0,0,1234.5\n",
+    "day of the year": "Year,DOY,hhmm,P (kPa)\n2024,94,930,101.5\n2024,106,2100,-2.25\n"
+    "2024,122,0,1234.5\n",
+    "date, hour and minute": "Date,Hour,Minute,P (kPa)\n2024-04-03,9,30,101.5\n"
+    "2024-04-15,21,0,-2.25\n2024-05-01,0,0,1234.5\n",
+    "dates across": f"Gauge,{A},{B},{C}\nCrown (kPa),101.5,-2.25,1234.5\n",
+    "each line in one cell": each('"{t},{v}"', '"Date,Crown (kPa)"'),
+    "a dash under the unit": "Date,Crown (kPa)\n-,-\n" + ROWS,
+    "who read it": each("{t},{v},reader {n}", "Date,Real-time load (kPa),Name"),
     "row numbers": each("{n},{t},{v}", "No.,Date,Crown (kPa)"),
     "unnamed row numbers": each("{n},{t},{v}", ",Date,Crown (kPa)"),
     "row names with no heading": each("{n},{t},{v}", "Date,Crown (kPa)"),
@@ -175,3 +183,20 @@ def test_the_time_column_can_be_named():
     text = "P,Q,When\n5,7,1\n6,8,2\n"
     assert refusal(text).field == "time_column"
     assert pairs(read(text, time_column="when", time_unit="day", column="Q")) == [(1, 7), (2, 8)]
+
+
+@pytest.mark.parametrize("header", ["Days,A,Days,B", "Time (h),A,Time (day),B"])
+def test_tables_side_by_side_keep_their_own_times(header):
+    assert pairs(read(f"{header}\n1,1,5,10\n2,2,6,20\n", column="B")) == [(5, 10), (6, 20)]
+
+
+def test_a_second_column_of_dates_with_another_name_is_not_guessed():
+    text = daily("1,2024-05-13,10", "2,2024-05-14,20", header="Date,A,Checked,B")
+    assert read(text, column="A").time_list()[0] == "2024-04-13T00:00:00Z"
+    assert refusal(text, column="B").field == "time_column"
+    assert read(text, column="B", time_column="Checked").time_list()[0] == "2024-05-13T00:00:00Z"
+
+
+def test_steady_whole_readings_under_gauge_are_not_its_name():
+    text = daily("100,2", "100,2", header="Date,Gauge,Temp")
+    assert [gauge.name for gauge in list_gauges(text.encode(), "f")] == ["Gauge", "Temp"]

@@ -68,3 +68,18 @@ def test_two_lines_run_together_are_not_a_reading():
 
 def test_a_gauge_with_no_readings_is_refused_with_the_reason():
     assert 'line 2 (no reading: "NAN")' in refusal(daily("NAN", "NAN")).message
+
+
+def test_words_between_the_header_and_the_first_reading_are_reported():
+    assert list(skipped(read(daily(1.5, header="Date,Crown\nnot read,no access")))) == [2]
+
+
+def test_a_last_line_cut_inside_its_date():
+    assert list(skipped(read("Crown,Date\n1.5,2024-04-13\n2.5,2024-04-1"))) == [3]
+
+
+@pytest.mark.parametrize("header", ["Days,Crown", "Date,Crown"])
+def test_a_gauge_that_is_dead_for_its_first_thousands_of_rows(header):
+    times = range(45000, 47000)
+    series = read(f"{header}\n" + "".join(f"{time},NAN\n" for time in times) + "47000,5\n")
+    assert (series.value.tolist(), len(series.skipped)) == ([5], 2000)

@@ -28,6 +28,8 @@ from tests.support.readings import dated, pairs, read, refusal, skipped
         ("3. März 2024", "2024-03-03T00:00:00"),
         ("2024年4月3日 9時30分", "2024-04-03T09:30:00"),
         ("令和6年4月3日", "2024-04-03T00:00:00"),
+        ("2024-04", "2024-04-01T00:00:00"),
+        ("Apr 2024", "2024-04-01T00:00:00"),
         ("20240403", "2024-04-03T00:00:00"),
         ("202404030930", "2024-04-03T09:30:00"),
         ("20240403T093000Z", "2024-04-03T09:30:00"),
@@ -154,3 +156,23 @@ def test_a_time_unit_keeps_large_numbers_from_being_dates():
 
 def test_times_of_day_with_no_date_are_refused():
     assert refusal(dated("22:00", "23:00", "00:00", header="Time")).field == "time_column"
+
+
+@pytest.mark.parametrize("header", ["Elapsed", "Time"])
+def test_numbers_that_only_might_be_dates_need_a_time_unit(header):
+    assert refusal(dated(25000, 30000, header=header)).field == "time_unit"
+
+
+def test_a_date_written_once_holds_for_the_times_below_it():
+    series = read(dated("13/04/2024;09:00", ";12:00", "14/04/2024;09:00", header="Date;Time"))
+    assert series.time_list()[1] == "2024-04-13T12:00:00Z"
+
+
+def test_a_column_of_offsets():
+    series = read(dated("2024-04-13 10:00;+09:00", header="Date;Time zone"))
+    assert series.time_list() == ["2024-04-13T01:00:00Z"]
+
+
+def test_elapsed_time_beside_dates_is_not_a_time_of_day():
+    series = read(dated("2024-04-13;0", "2024-04-14;120", header="Date;Time"))
+    assert series.time_list()[1] == "2024-04-14T00:00:00Z"

@@ -82,3 +82,23 @@ def test_one_cell_does_not_lend_its_unit_to_the_others():
     text = daily(100, "0.2 MPa", header="Date,Crown")
     assert refusal(text).field == "unit"
     assert read(text, unit="kPa").value.tolist() == pytest.approx([100, 200])
+
+
+def test_unquoted_thousands_in_a_comma_separated_file():
+    text = daily("1,234.5", 998.5)
+    assert refusal(text).field == "decimal"
+    assert read(text, decimal=".").value.tolist() == [1234.5, 998.5]
+
+
+def test_a_heading_and_a_unit_row_that_disagree_are_refused():
+    text = daily(1.5, header="Date,Crown (kPa)\n,MPa")
+    assert refusal(text).field == "unit"
+    assert read(text, unit="MPa").unit == "MPa"
+
+
+def test_a_unit_with_a_multiplier_is_not_taken_at_face_value():
+    assert read(daily(1.5, header="Date,Crown x10 (kPa)")).unit is None
+
+
+def test_one_stray_mark_does_not_multiply_a_column_by_a_thousand():
+    assert refusal(daily("101.234", "101,5", "101.768", delimiter="\t")).field == "decimal"
