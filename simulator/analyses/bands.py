@@ -10,12 +10,13 @@ import numpy as np
 
 from simulator.analyses.kind import Progress, no_progress
 from simulator.analyses.lining import MODELS, Lining, Model
+from simulator.analyses.percentiles import percentiles
 from simulator.mechanics.arrays import Array
 
 PERCENTILES = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
 
 _TIMES_AT_ONCE = 8
-_BLOCK_SAMPLES = 2048
+_BLOCK_SAMPLES = 4096
 
 
 def bands(
@@ -38,7 +39,7 @@ def bands(
             for row, load in zip(rows, loads[index], strict=False):
                 if lining.limit is not None:
                     exceedance[index, row] = np.count_nonzero(load >= lining.limit) / count
-                levels[index, row] = percentiles_in_place(load)
+                levels[index, row] = percentiles(load, PERCENTILES.values())
         progress((rows[-1] + 1) / len(days))
     columns = {}
     for index, model in enumerate(models):
@@ -47,24 +48,6 @@ def bands(
         if lining.limit is not None:
             columns[f"{model}_exceedance"] = exceedance[index]
     return columns
-
-
-def percentiles_in_place(values: Array) -> list[float]:
-    """What `np.quantile` gives at PERCENTILES. The values are left in another order.
-
-    NumPy selects one rank with vector instructions, and several at once without, so each rank
-    is selected alone, among the values above the rank before it.
-    """
-    found, done = [], 0
-    for share in PERCENTILES.values():
-        rank, fraction = divmod(share * (len(values) - 1), 1)
-        above = min(int(rank) + 1, len(values) - 1)
-        values[done:].partition(above - done)
-        lower = values[min(done, int(rank)) : int(rank) + 1].max()
-        found.append(float(lower + (values[above] - lower) * fraction))
-        done = above
-        values[int(rank)] = lower  # the next share may fall between the same two ranks
-    return found
 
 
 def _batches(lining: Lining, days: Array) -> Iterator[tuple[int, list[int]]]:

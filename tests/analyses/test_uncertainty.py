@@ -7,8 +7,9 @@ from scipy import optimize, stats
 import simulator
 from simulator import CaseError
 from simulator.analyses import sampling
-from simulator.analyses.bands import bands, percentiles_in_place
+from simulator.analyses.bands import bands
 from simulator.analyses.lining import MODELS, Lining
+from simulator.analyses.percentiles import percentiles
 from simulator.analyses.plan import prepare
 from tests.support.cases import METRO, metro, normal, uniform
 
@@ -66,11 +67,13 @@ def test_the_fast_bands_equal_plain_numpy():
         assert found[f"{model}_exceedance"].tolist() == (loads >= 400).mean(axis=1).tolist()
 
 
-@pytest.mark.parametrize("count", [*range(1, 45), 1000, 1001])
+@pytest.mark.parametrize("count", [*range(1, 45), 1000, 50_001])
 def test_selected_percentiles_equal_numpys(count):
     values = np.random.default_rng(count).integers(0, 2 * count, count).astype(float)
     expected = np.percentile(values, [5, 50, 95])
-    assert percentiles_in_place(values) == pytest.approx(expected)
+    # In sorted values the first few are no guide to the rest, and every bracket misses.
+    for order in (values, np.sort(values), np.sort(values)[::-1]):
+        assert percentiles(order, [0.05, 0.5, 0.95]) == pytest.approx(expected)
 
 
 def test_sobol_indices_of_a_sum_are_the_shares_of_its_variance():
