@@ -6,54 +6,54 @@ mobilization 1/F the share of both that acts at rest. Every argument may be an a
 """
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-_Array = NDArray[np.float64]
+from simulator.mechanics.arrays import Array, floats
 
 
-def hvorslev_angle(friction_angle: ArrayLike) -> _Array:
+def hvorslev_angle(friction_angle: ArrayLike) -> Array:
     """φe = 1.15(φ′ − 9°), the paper's correlation with the effective friction angle."""
-    return np.asarray(1.15 * np.subtract(friction_angle, 9))
+    return floats(1.15 * np.subtract(friction_angle, 9))
 
 
-def mobilized_plane(phi_e: ArrayLike, kappa: ArrayLike, mobilization: ArrayLike) -> _Array:
+def mobilized_plane(phi_e: ArrayLike, kappa: ArrayLike, mobilization: ArrayLike) -> Array:
     """K0 from Hvorslev's criterion on the plane of greatest obliquity (eq. 4)."""
     t, F = np.tan(np.radians(phi_e)), np.divide(1, mobilization)
-    return np.asarray((np.hypot(F, t) - t - kappa) / (np.hypot(F, t) + t + kappa))
+    return floats((np.hypot(F, t) - t - kappa) / (np.hypot(F, t) + t + kappa))
 
 
-def octahedral(phi_e: ArrayLike, kappa: ArrayLike, mobilization: ArrayLike) -> _Array:
+def octahedral(phi_e: ArrayLike, kappa: ArrayLike, mobilization: ArrayLike) -> Array:
     """K0 from the criterion on the octahedral plane, as the paper prints it (eq. 5)."""
     m = _mobilized_ratio(phi_e, kappa, mobilization)
-    return np.asarray((np.sqrt(2) - m) / (np.sqrt(2) + m))
+    return floats((np.sqrt(2) - m) / (np.sqrt(2) + m))
 
 
-def octahedral_triaxial(phi_e: ArrayLike, kappa: ArrayLike, mobilization: ArrayLike) -> _Array:
+def octahedral_triaxial(phi_e: ArrayLike, kappa: ArrayLike, mobilization: ArrayLike) -> Array:
     """K0 from the criterion on the octahedral plane, as equilibrium with σ2 = σ3 gives it."""
     m = _mobilized_ratio(phi_e, kappa, mobilization)
-    return np.asarray((np.sqrt(2) - m) / (np.sqrt(2) + 2 * m))
+    return floats((np.sqrt(2) - m) / (np.sqrt(2) + 2 * m))
 
 
-def jaky(friction_angle: ArrayLike) -> _Array:
+def jaky(friction_angle: ArrayLike) -> Array:
     """K0 = 1 − sin φ′."""
-    return np.asarray(1 - np.sin(np.radians(friction_angle)))
+    return floats(1 - np.sin(np.radians(friction_angle)))
 
 
-def passive_coefficient(friction_angle: ArrayLike) -> _Array:
+def passive_coefficient(friction_angle: ArrayLike) -> Array:
     """Rankine's Kp; its reciprocal is Ka."""
-    return np.asarray(np.tan(np.radians(45 + np.divide(friction_angle, 2))) ** 2)
+    return floats(np.tan(np.radians(45 + np.divide(friction_angle, 2))) ** 2)
 
 
-def overconsolidation_factor(friction_angle: ArrayLike, ocr: ArrayLike) -> _Array:
+def overconsolidation_factor(friction_angle: ArrayLike, ocr: ArrayLike) -> Array:
     """OCR^sin φ′, Mayne and Kulhawy's factor for first unloading."""
-    return np.asarray(np.power(ocr, np.sin(np.radians(friction_angle))))
+    return floats(np.power(ocr, np.sin(np.radians(friction_angle))))
 
 
-def overconsolidated(k0: ArrayLike, friction_angle: ArrayLike, ocr: ArrayLike) -> _Array:
+def overconsolidated(k0: ArrayLike, friction_angle: ArrayLike, ocr: ArrayLike) -> Array:
     """A normally consolidated K0 raised for unloading, and held to Kp."""
     raised = np.multiply(k0, overconsolidation_factor(friction_angle, ocr))
-    return np.asarray(np.minimum(raised, passive_coefficient(friction_angle)))
+    return floats(np.minimum(raised, passive_coefficient(friction_angle)))
 
 
-def _mobilized_ratio(phi_e: ArrayLike, kappa: ArrayLike, mobilization: ArrayLike) -> _Array:
-    return np.asarray(np.multiply(np.add(np.tan(np.radians(phi_e)), kappa), mobilization))
+def _mobilized_ratio(phi_e: ArrayLike, kappa: ArrayLike, mobilization: ArrayLike) -> Array:
+    return floats(np.multiply(np.add(np.tan(np.radians(phi_e)), kappa), mobilization))

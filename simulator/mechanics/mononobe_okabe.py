@@ -5,11 +5,10 @@ positive when it opposes the wedge's movement. Every argument may be an array.
 """
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from simulator.mechanics.arrays import Array, Mask, floats
 from simulator.mechanics.seismic import ANGLE_TOLERANCE, State
-
-_Array = NDArray[np.float64]
 
 
 class Wedge:
@@ -27,18 +26,20 @@ class Wedge:
         # The passive formula is the active one with both kinds of friction reversed.
         self._state = state
         self._phi = -state * np.radians(friction_angle)
-        self._delta = -state * np.radians(wall_friction)
+        # The thrust's angle to the wall's normal, in degrees, positive towards the foot.
+        self.obliquity = floats(-state * floats(wall_friction) + 0.0)
+        self._delta = np.radians(self.obliquity)
         self._batter, self._beta = np.radians(batter), np.radians(slope)
         self._theta = np.radians(seismic_angle)
 
     @property
-    def slope_stands(self) -> NDArray[np.bool_]:
+    def slope_stands(self) -> Mask:
         """Whether |β + θ| ≤ φ, without which the surface itself slides."""
         excess = np.abs(self._beta + self._theta) - np.abs(self._phi)
         return np.asarray(np.degrees(excess) <= ANGLE_TOLERANCE)
 
     @property
-    def exists(self) -> NDArray[np.bool_]:
+    def exists(self) -> Mask:
         """Whether some wedge is critical, so that the formula has an answer."""
         phi, delta, batter, theta = self._phi, self._delta, self._batter, self._theta
         if self._state is State.ACTIVE:
@@ -51,7 +52,7 @@ class Wedge:
         return np.asarray(self.slope_stands & (least > np.radians(ANGLE_TOLERANCE)))
 
     @property
-    def coefficient(self) -> _Array:
+    def coefficient(self) -> Array:
         """K in P = ½·w·H²·(1 − kv)·K. Raises ValueError unless the wedge exists."""
         if not np.all(self.exists):
             raise ValueError("Mononobe–Okabe has no answer for these angles")
@@ -64,13 +65,13 @@ class Wedge:
         else:
             # cos(φ − θ − b)/(1 − root), rearranged: the usual form is 0/0 at one batter.
             ratio = (1 + root) * thrust * surface / np.cos(phi + delta - beta + b)
-        return np.asarray(ratio**2 / (np.cos(theta) * np.cos(b) ** 2 * thrust))
+        return floats(ratio**2 / (np.cos(theta) * np.cos(b) ** 2 * thrust))
 
     def thrust(
         self, unit_weight: ArrayLike, height: ArrayLike, surcharge: ArrayLike, kv: ArrayLike
-    ) -> _Array:
+    ) -> Array:
         """P in kN/m, at δ to the wall's normal. The surcharge acts per unit area of the surface."""
-        H = np.asarray(height, dtype=float)
+        H = floats(height)
         per_surcharge = H * np.cos(self._batter) / np.cos(self._beta - self._batter)
-        load = H**2 / 2 * unit_weight + per_surcharge * surcharge
-        return np.asarray(load * np.subtract(1, kv) * self.coefficient)
+        load = H**2 / 2 * floats(unit_weight) + per_surcharge * floats(surcharge)
+        return floats(load * np.subtract(1, kv) * self.coefficient)

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-_Array = NDArray[np.float64]
+from simulator.mechanics.arrays import Array, floats
 
-#: Angles closer than this, in degrees, count as equal; it absorbs the rounding of atan(kh).
+# Angles closer than this, in degrees, count as equal; it absorbs the rounding of atan(kh).
 ANGLE_TOLERANCE = 1e-9
 
 
@@ -26,30 +26,30 @@ class State(IntEnum):
     PASSIVE = 1
 
 
-def seismic_angle(kh: ArrayLike, kv: ArrayLike) -> _Array:
+def seismic_angle(kh: ArrayLike, kv: ArrayLike) -> Array:
     """θ in degrees. Positive kh acts towards the wall; positive kv, below 1, lightens the soil."""
-    return np.asarray(np.degrees(np.arctan2(kh, np.subtract(1, kv))))
+    return floats(np.degrees(np.arctan2(kh, np.subtract(1, kv))))
 
 
 @dataclass(frozen=True)
 class Stresses:
     """The stress at a point in the axes u and v, in kPa."""
 
-    sigma_u: _Array
-    sigma_v: _Array
-    tau: _Array
+    sigma_u: Array
+    sigma_v: Array
+    tau: Array
 
     @property
-    def centre(self) -> _Array:
+    def centre(self) -> Array:
         """m, the centre of the Mohr circle."""
         return (self.sigma_u + self.sigma_v) / 2
 
     @property
-    def radius(self) -> _Array:
+    def radius(self) -> Array:
         """ϱ, the radius of the Mohr circle."""
-        return np.asarray(np.hypot((self.sigma_u - self.sigma_v) / 2, self.tau))
+        return floats(np.hypot((self.sigma_u - self.sigma_v) / 2, self.tau))
 
-    def on_plane(self, angle: ArrayLike) -> tuple[_Array, _Array]:
+    def on_plane(self, angle: ArrayLike) -> tuple[Array, Array]:
         """Normal and shear stress on the plane at λ (degrees) to the v axis (eq. 17).
 
         Shear is positive when the ground drags a wall on that plane towards its foot.
@@ -78,20 +78,20 @@ class ShakenGround:
         kh: ArrayLike = 0.0,
         kv: ArrayLike = 0.0,
     ) -> None:
-        self.friction_angle = np.asarray(friction_angle, dtype=float)
-        self.cohesion = np.asarray(cohesion, dtype=float)
-        self.slope = np.asarray(slope, dtype=float)
-        #: β0 = β + θ, the slope as the tilted gravity sees it, in degrees.
-        self.apparent_slope: _Array = self.slope + seismic_angle(kh, kv)
+        self.friction_angle = floats(friction_angle)
+        self.cohesion = floats(cohesion)
+        self.slope = floats(slope)
+        # β0 = β + θ, the slope as the tilted gravity sees it, in degrees.
+        self.apparent_slope: Array = self.slope + seismic_angle(kh, kv)
         gravity = np.hypot(kh, np.subtract(1, kv))  # (1 − kv)/cos θ
-        #: w0, the body force, in kN/m³.
-        self.apparent_weight: _Array = np.asarray(gravity * unit_weight)
-        self._surface_stress: _Array = np.asarray(gravity * surcharge)
+        # w0, the body force, in kN/m³.
+        self.apparent_weight: Array = floats(gravity * unit_weight)
+        self._surface_stress: Array = floats(gravity * surcharge)
         self._phi = np.radians(self.friction_angle)
         self._beta0 = np.radians(self.apparent_slope)
 
     @property
-    def equilibrium_depth(self) -> _Array:
+    def equilibrium_depth(self) -> Array:
         """The v at which equilibrium ends, in m (eq. 7).
 
         Infinite when |β0| ≤ φ, and 0 when the ground cannot stand even at its surface.
@@ -103,7 +103,7 @@ class ShakenGround:
 
     def stresses(self, v: ArrayLike, state: State) -> Stresses:
         """The stress at depth v (eqs. 3 and 5). Raises ValueError where there is no equilibrium."""
-        depth, limit = np.asarray(v, dtype=float), self.equilibrium_depth
+        depth, limit = floats(v), self.equilibrium_depth
         if np.any((depth > limit * (1 + 1e-9)) | (limit == 0)):
             raise ValueError("the ground is not in equilibrium at that depth")
         phi, beta0, c = self._phi, self._beta0, self.cohesion
@@ -117,7 +117,7 @@ class ShakenGround:
         m = (sigma_v + c * np.sin(phi) * np.cos(phi) + state * root) / np.cos(phi) ** 2
         return Stresses(*np.broadcast_arrays(2 * m - sigma_v, sigma_v, tau))
 
-    def compression(self, angle: ArrayLike, state: State) -> tuple[_Array, _Array]:
+    def compression(self, angle: ArrayLike, state: State) -> tuple[Array, Array]:
         """The range of v, in m, over which the plane at λ (degrees, |λ| < 90) is in compression.
 
         Zero normal stress fixes σu = k·s, and the failure criterion then gives a single s. On the
@@ -139,7 +139,7 @@ class ShakenGround:
         bottom = limit if state is State.ACTIVE else np.where(is_active, limit, zero)
         return top, bottom + np.zeros_like(top)
 
-    def slip_direction(self, v: ArrayLike, state: State, family: int) -> _Array:
+    def slip_direction(self, v: ArrayLike, state: State, family: int) -> Array:
         """ψ ± (45° − φ/2) in degrees, whose tangent is −dv/du on a slip line (eq. 11).
 
         `family` is +1 for the paper's +m lines and −1 for its −m lines.
@@ -149,7 +149,7 @@ class ShakenGround:
         # With no strength the circle is a point, so take the direction that the least would give.
         fluid = (self.cohesion == 0) & (self.friction_angle <= ANGLE_TOLERANCE)
         psi = np.where(fluid, 90.0 if state is State.ACTIVE else 0.0, psi)
-        return np.asarray(psi + family * (45 - self.friction_angle / 2))
+        return floats(psi + family * (45 - self.friction_angle / 2))
 
-    def _depth_of(self, s: _Array) -> _Array:
-        return np.asarray(np.maximum(s - self._surface_stress, 0.0) / self.apparent_weight)
+    def _depth_of(self, s: Array) -> Array:
+        return floats(np.maximum(s - self._surface_stress, 0.0) / self.apparent_weight)

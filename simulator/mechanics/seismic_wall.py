@@ -6,11 +6,10 @@ The origin is the top of the wall, x points into the retained ground, and depths
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from simulator.mechanics.arrays import Array, floats
 from simulator.mechanics.seismic import ShakenGround, State
-
-_Array = NDArray[np.float64]
 
 # Gauss points crowded towards both ends of 0..1, where the stress can vary as a square root.
 _ROOTS, _GAUSS = np.polynomial.legendre.leggauss(48)
@@ -18,7 +17,7 @@ _NODES = (1 + np.sin(np.pi / 2 * _ROOTS)) / 2
 _WEIGHTS = np.pi / 4 * np.cos(np.pi / 2 * _ROOTS) * _GAUSS
 
 _SLIP_STEPS = 1000
-#: A slip line can run almost parallel to the surface; it is cut at this many wall heights.
+# A slip line can run almost parallel to the surface; it is cut at this many wall heights.
 LONGEST_SLIP_LINE = 20.0
 
 
@@ -26,12 +25,17 @@ LONGEST_SLIP_LINE = 20.0
 class Thrust:
     """The forces of the ground on the compressed part of a wall, in kN per metre run."""
 
-    normal: _Array
-    shear: _Array  #: along the wall, positive towards its foot
-    horizontal: _Array  #: positive away from the ground
-    vertical: _Array  #: positive downwards
-    #: Σ(normal force × its vertical height above the foot), in kN·m/m.
-    first_moment: _Array
+    normal: Array
+    shear: Array  # along the wall, positive towards its foot
+    horizontal: Array  # positive away from the ground
+    vertical: Array  # positive downwards
+    # Σ(normal force × its vertical height above the foot), in kN·m/m.
+    first_moment: Array
+
+    @property
+    def obliquity(self) -> Array:
+        """The resultant's angle to the wall's normal, in degrees, positive towards the foot."""
+        return floats(np.degrees(np.arctan2(self.shear, self.normal)))
 
 
 class Wall:
@@ -43,26 +47,26 @@ class Wall:
 
     def __init__(self, ground: ShakenGround, height: ArrayLike, batter: ArrayLike = 0.0) -> None:
         self.ground = ground
-        self.height = np.asarray(height, dtype=float)
+        self.height = floats(height)
         self._batter = np.radians(batter)
-        #: λ = β − batter, the plane's angle to the surface normal, in degrees.
-        self.angle: _Array = ground.slope - np.asarray(batter, dtype=float)
-        self._v_per_depth: _Array = np.cos(np.radians(self.angle)) / np.cos(self._batter)
+        # λ = β − batter, the plane's angle to the surface normal, in degrees.
+        self.angle: Array = ground.slope - floats(batter)
+        self._v_per_depth: Array = np.cos(np.radians(self.angle)) / np.cos(self._batter)
 
-    def normal_depth(self, depth: ArrayLike) -> _Array:
+    def normal_depth(self, depth: ArrayLike) -> Array:
         """v at the point of the wall that lies `depth` below its top, in m."""
-        return np.asarray(np.multiply(depth, self._v_per_depth))
+        return floats(np.multiply(depth, self._v_per_depth))
 
     @property
-    def equilibrium_depth(self) -> _Array:
+    def equilibrium_depth(self) -> Array:
         """The depth below the top at which the wall's plane leaves equilibrium, in m, or ∞."""
         return self.ground.equilibrium_depth / self._v_per_depth
 
-    def stress(self, depth: ArrayLike, state: State) -> tuple[_Array, _Array]:
+    def stress(self, depth: ArrayLike, state: State) -> tuple[Array, Array]:
         """Normal and shear stress at a depth below the top, in kPa. Tension is negative."""
         return self.ground.stresses(self.normal_depth(depth), state).on_plane(self.angle)
 
-    def compression(self, state: State) -> tuple[_Array, _Array]:
+    def compression(self, state: State) -> tuple[Array, Array]:
         """The depths in m between which the plane, continued below the foot, is in compression."""
         top, bottom = self.ground.compression(self.angle, state)
         return top / self._v_per_depth, bottom / self._v_per_depth
@@ -83,7 +87,7 @@ class Wall:
             first_moment=(sigma * length * (self.height - depth)).sum(axis=0),
         )
 
-    def slip_line(self, state: State, family: int, points: int) -> tuple[_Array, _Array]:
+    def slip_line(self, state: State, family: int, points: int) -> tuple[Array, Array]:
         """x and depth, in m, of evenly spaced points on a slip line from the foot to the surface.
 
         Eq. 11 is integrated by the midpoint rule. For one wall only: no argument may be an array.

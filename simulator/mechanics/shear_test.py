@@ -6,41 +6,41 @@ in any one unit, with 0 < q < p. Angles are in degrees. Every argument may be an
 """
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-_Array = NDArray[np.float64]
+from simulator.mechanics.arrays import Array, floats
 
 _HALVINGS = 60  # of 90°, which is past the precision of a float
 
 
-def friction_angle(p: ArrayLike, q: ArrayLike) -> _Array:
+def friction_angle(p: ArrayLike, q: ArrayLike) -> Array:
     """φ from sin φ = (p − q)/(p + q)."""
-    return np.asarray(np.degrees(np.arcsin(np.subtract(p, q) / np.add(p, q))))
+    return floats(np.degrees(np.arcsin(np.subtract(p, q) / np.add(p, q))))
 
 
-def stress_ratio(angle: ArrayLike, box_height: ArrayLike, box_width: ArrayLike) -> _Array:
+def stress_ratio(angle: ArrayLike, box_height: ArrayLike, box_width: ArrayLike) -> Array:
     """q/p in a box of height h and width b whose walls take friction, for 0 < φ < 90°."""
     phi = np.radians(angle)
     x = 2 * np.divide(box_width, box_height) * np.tan(phi)
-    return np.asarray(-np.expm1(-x * (1 - np.sin(phi)) / (1 + np.sin(phi))) / x)
+    return floats(-np.expm1(-x * (1 - np.sin(phi)) / (1 + np.sin(phi))) / x)
 
 
 def corrected_friction_angle(
     p: ArrayLike, q: ArrayLike, box_height: ArrayLike, box_width: ArrayLike
-) -> _Array:
+) -> Array:
     """The φ at which `stress_ratio` equals q/p.
 
     The ratio falls steadily from 1 as φ rises, so the root is single and bisection finds it.
     """
     ratio = np.divide(q, p)
-    low, high = np.asarray(0.0), np.asarray(90.0)
+    low, high = floats(0.0), floats(90.0)
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
         too_low = stress_ratio(middle, box_height, box_width) > ratio
         low, high = np.where(too_low, middle, low), np.where(too_low, high, middle)
-    return np.asarray((low + high) / 2)
+    return floats((low + high) / 2)
 
 
-def dilation_angle(displacement_step: ArrayLike, uplift_step: ArrayLike) -> _Array:
+def dilation_angle(displacement_step: ArrayLike, uplift_step: ArrayLike) -> Array:
     """atan(Δuplift/Δdisplacement), for a positive step of displacement. Negative is contraction."""
-    return np.asarray(np.degrees(np.arctan2(uplift_step, displacement_step)))
+    return floats(np.degrees(np.arctan2(uplift_step, displacement_step)))

@@ -1,0 +1,51 @@
+"""The case of the coefficient of earth pressure at rest."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from simulator.cases.base import Case, Section
+from simulator.cases.fields import FRICTION_ANGLE, Quantity
+from simulator.errors import CaseError
+from simulator.units import Dimension
+
+
+class RestingGround(Section):
+    """Saturated clay under a level surface."""
+
+    friction_angle: Annotated[float, FRICTION_ANGLE] = Field(description="φ′, effective.")
+    ocr: Annotated[float, Quantity(Dimension.NUMBER, 1, 1000)] = Field(
+        1.0, description="The overconsolidation ratio."
+    )
+
+
+class Hvorslev(Section):
+    """Hvorslev's strength constants, and how much of them acts at rest."""
+
+    friction_angle: Annotated[float, FRICTION_ANGLE] | None = Field(
+        None, description="φe; 1.15·(φ′ − 9°) if left out."
+    )
+    kappa: Annotated[float, Quantity(Dimension.NUMBER, 0, 1)] = Field(
+        0.1, description="κ, the coefficient of cohesion."
+    )
+    mobilization: Annotated[float, Quantity(Dimension.NUMBER, 0.01, 1)] = Field(
+        1.0, description="1/F. The paper tries 1, its best fit, 0.75 and 2/π = 0.6366."
+    )
+
+
+class K0Case(Case):
+    """K0 from Hvorslev's criterion, beside Jaky's."""
+
+    kind: Literal["k0"]
+    ground: RestingGround
+    hvorslev: Hvorslev = Field(default_factory=Hvorslev)
+
+    @model_validator(mode="after")
+    def _has_a_hvorslev_angle(self) -> Self:
+        if self.hvorslev.friction_angle is None and self.ground.friction_angle < 9:
+            raise CaseError.at(
+                "ground.friction_angle",
+                f"{self.ground.friction_angle:g} deg is under 9 deg, where Hvorslev's angle"
+                " 1.15·(φ′ − 9°) is negative; give hvorslev.friction_angle",
+            )
+        return self

@@ -1,0 +1,17 @@
+"""The published values of the five source papers, recomputed through `simulator.run`."""
+
+from simulator.verification import papers
+from simulator.verification.row import Row
+
+__all__ = ["Row", "verification_rows"]
+
+
+def verification_rows() -> list[Row]:
+    """Every row of the verification table, worked out afresh."""
+    return [
+        *papers.clay(),
+        *papers.sand(),
+        *papers.seismic(),
+        *papers.at_rest(),
+        *papers.shear_tests(),
+    ]
