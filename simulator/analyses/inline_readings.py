@@ -93,5 +93,5 @@ def thinning_notes(shown: int, count: int) -> list[str]:
         return []
     return [
         f"The table of residuals holds {shown:,} of the {count:,} readings: some spread evenly,"
-        " the latest, and the furthest out. Fits and statistics use them all."
+        " the latest, and the furthest out. Fits and statistics are not thinned."
     ]

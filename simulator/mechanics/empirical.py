@@ -7,6 +7,8 @@ from numpy.typing import ArrayLike
 
 from simulator.mechanics.arrays import Array, floats
 
+_ROUNDING = 1e-12
+
 
 class LogLaw(NamedTuple):
     """P = a + b·log10(t/t0): Murayama, Matsuoka and Yamamoto, eq. 1."""
@@ -32,10 +34,33 @@ class Hyperbola(NamedTuple):
         return floats(self.start + self.rise * floats(time) / (self.half_time + floats(time)))
 
 
+class LogLawErrors(NamedTuple):
+    """The standard errors of a and b, their correlation, and the widening for streaks."""
+
+    a: float
+    b: float
+    correlation: float
+    widening: float
+
+
 def fit_log_law(time: Array, value: Array, t0: float) -> LogLaw:
     """By least squares. With fewer than two distinct times, a and b are NaN."""
     a, b, _ = _line(np.log10(time / t0), value, np.ones(len(time)))
     return LogLaw(a, b, t0)
+
+
+def log_law_errors(time: Array, residual: Array, t0: float) -> LogLawErrors:
+    """Those of least squares, from three or more residuals in order of time.
+
+    If neighbours' correlation ρ is over 2/√n, the errors are widened by √((1 + ρ)/(1 − ρ)), but
+    never past those of three independent readings.
+    """
+    x, n, squares = np.log10(time / t0), len(time), residual @ residual
+    rho = residual[1:] @ residual[:-1] / squares if squares > n * _ROUNDING**2 else 0.0
+    widening = np.sqrt(min((1 + rho) / (1 - rho), n / 3)) if rho > 2 / np.sqrt(n) else 1.0
+    b = widening * np.sqrt(squares / (n - 2) / np.sum((x - x.mean()) ** 2))
+    lever = np.sqrt(np.mean(x**2))
+    return LogLawErrors(float(b * lever), float(b), float(-x.mean() / lever), float(widening))
 
 
 def fit_hyperbola(time: Array, value: Array, weight: Array) -> Hyperbola:

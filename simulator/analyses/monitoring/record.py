@@ -83,7 +83,7 @@ def record_of(case: MonitoringCase) -> Record:
         )
     days, values, lining = days[early:], values[early:], Lining(case)
     overburden = np.broadcast_to(lining.strip_at(days).overburden, days.shape)
-    per_unit = {
+    per_unit: dict[str, float | Array] = {
         "pressure": 1.0,
         "load": 1 / lining.area,
         "hoop_thrust": 2 / lining.own_width,

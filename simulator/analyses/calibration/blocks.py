@@ -1,0 +1,77 @@
+"""A record as a few dozen blocks of neighbouring readings, so that a fit's cost stays small."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, Self
+
+import numpy as np
+
+from simulator.mechanics.arrays import Array, floats
+
+_FEW = 48
+_EVEN_BLOCKS = 28
+_LOG_BLOCKS = 30
+_CYCLES_PER_BLOCK = 0.125
+
+
+@dataclass(frozen=True)
+class Blocks:
+    """Readings, and the row at which each block starts."""
+
+    reading_days: Array
+    starts: Any
+
+    @classmethod
+    def of(cls, days: Array, stage_days: Array) -> Self:
+        """Blocks that are short both in time and in log time, and that no stage cuts through."""
+        if len(days) <= _FEW:
+            return cls(days, np.arange(len(days)))
+        cycles = np.log10(days / days[0])
+        label = np.floor(
+            cycles / max(_CYCLES_PER_BLOCK, cycles[-1] / _LOG_BLOCKS)
+            + (days - days[0]) / (days[-1] - days[0]) * _EVEN_BLOCKS
+        )
+        label += np.searchsorted(stage_days, days, side="right")
+        return cls(days, np.flatnonzero(np.diff(label, prepend=-1)))
+
+    @property
+    def counts(self) -> Any:
+        """How many readings each block holds."""
+        return np.diff(self.starts, append=len(self.reading_days))
+
+    @property
+    def bounds(self) -> tuple[Array, Array]:
+        """Each block's first and last day."""
+        return self.reading_days[self.starts], self.reading_days[self.starts + self.counts - 1]
+
+    @property
+    def days(self) -> Array:
+        """Each block's geometric mean age, where a line in log time takes its mean value."""
+        return np.clip(np.exp(self.means(np.log(self.reading_days))), *self.bounds)
+
+    def means(self, values: Array) -> Array:
+        """The mean in each block, of one value for each reading."""
+        return floats(np.add.reduceat(values, self.starts) / self.counts)
+
+    def medians(self, values: Array) -> Array:
+        """The median in each block."""
+        blocks = (np.sort(values[a:b]) for a, b in pairwise([*self.starts, len(values)]))
+        return floats([(rows[(len(rows) - 1) // 2] + rows[len(rows) // 2]) / 2 for rows in blocks])
+
+    def correlation(self, memory: float) -> Array:
+        """The covariance of the block means, for unit noise correlated as exp(−|Δt|/memory).
+
+        It is exact, in time linear in the readings, because the exponential splits into factors.
+        """
+        days, counts, (first, last) = self.reading_days, self.counts, self.bounds
+        since_first = (days - np.repeat(first, counts)) / memory
+        until_last = (np.repeat(last, counts) - days) / memory
+        gaps = np.maximum(first[None, :] - last[:, None], 0) / memory
+        ends = np.outer(self.means(np.exp(-until_last)), self.means(np.exp(-since_first)))
+        between = np.triu(ends * np.exp(-gaps), 1)
+        # Each reading's sum over those before it. A long jump at a block's start forgets the rest.
+        jumps = np.minimum(np.diff(days, prepend=days[0]) / memory, 40.0)
+        jumps[self.starts] = 40.0
+        clock = np.cumsum(jumps)
+        sums = np.exp(np.logaddexp.accumulate(clock) - clock)
+        return floats(between + between.T + np.diag((2 * self.means(sums) - 1) / counts))

@@ -1,0 +1,164 @@
+"""What to know before trusting a calibration, for the model that the case goes by."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from simulator.analyses.ages import age_text
+from simulator.analyses.calibration.backtest import FEWEST_FOR_BACKTEST, Backtest, plain_fits
+from simulator.analyses.calibration.outlook import width_ratio
+from simulator.analyses.calibration.posterior import Fitter, Posterior
+from simulator.analyses.monitoring.checklist import MODEL_NAMES, Check
+from simulator.analyses.monitoring.record import Record
+from simulator.analyses.monitoring.residuals import rms
+from simulator.analyses.sampling import share_text
+from simulator.cases.monitoring import WIDE_PRIORS, CalibrationCase, WidePrior
+from simulator.mechanics.arrays import Array, Mask
+from simulator.mechanics.relaxation import floor_time
+
+_FLOORS = ("relaxation.floor", "relaxation.final_stress_ratio")
+_UNINFORMED = 0.6
+_FAR = 10
+_ENOUGH_READINGS = 10
+_NEARLY_A_YEAR = 350.0
+_MANY_SPIKES = 0.05
+
+
+def calibration_checks(
+    fitter: Fitter, record: Record, kept: Mask, fit: Posterior, curve: Array, test: Backtest
+) -> Iterator[Check]:
+    """`curve` is the fit's median at each reading, and `kept` marks those that are not spikes."""
+    yield _follows(fitter, record.days[kept], record.pressure[kept], curve[kept], fit)
+    yield _predicts(fit, test)
+    yield _no_bound_hit(fit)
+    yield _informed(fit)
+    if any(path in fit.lining.values for path in _FLOORS):
+        yield _floor_seen(fit, record)
+    yield _near_the_record(fitter.unknowns.case, record)
+    yield _long_enough(record)
+    spikes = f"Readings left out of the fit as spikes: {(~kept).sum():,} of {len(kept):,}."
+    yield Check("Spikes are few", bool((~kept).mean() <= _MANY_SPIKES), spikes)
+    yield _settled(fit)
+
+
+def prior_notes(case: CalibrationCase) -> Iterator[str]:
+    """Which of α, β and the floor have a wide prior, and which are held fixed."""
+    law = case.relaxation
+    values = {name: getattr(law, name) for name in (*WIDE_PRIORS, "final_stress_ratio")}
+    if wide := [name for name, value in values.items() if isinstance(value, WidePrior)]:
+        ranges = ", ".join(f"{name} 0 to {WIDE_PRIORS[name]:g}" for name in wide)
+        note = f"Wide uniform priors stand where the case gives none: {ranges}."
+        if len(wide) == len(WIDE_PRIORS):
+            note += (
+                " Plain numbers for these are not used; give distributions to use what you know."
+            )
+        yield note
+    if fixed := [name for name, value in values.items() if type(value) is float]:
+        yield f"Held fixed, so the band carries no doubt about them: {', '.join(fixed)}."
+
+
+def _follows(fitter: Fitter, days: Array, pressure: Array, curve: Array, fit: Posterior) -> Check:
+    statement, error = "The model follows the readings", rms(pressure - curve)
+    plain = min(rms(pressure - law.at(days)) for law in plain_fits(fitter, days, pressure).values())
+    finding = (
+        f"The RMSE of {MODEL_NAMES[fit.model]} is {error:.3g} kPa; that of the better of the"
+        f" empirical law and a hyperbola is {plain:.3g} kPa."
+    )
+    # A curve with free constants also fits some of the noise, and most of it if readings are few.
+    allowance = 1.25 * (1 + 6 / len(days))
+    if error <= np.hypot(allowance * plain, 0.01 * fitter.level):
+        return Check(statement, True, finding)
+    advice = "The model does not follow these readings, so do not rely on its band."
+    return Check(statement, False, f"{finding} {advice}", "watch")
+
+
+def _predicts(fit: Posterior, test: Backtest) -> Check:
+    statement = "The early readings predict the later ones"
+    if not test.curves:
+        finding = f"Not checked: a back-test needs {FEWEST_FOR_BACKTEST} readings."
+        return Check(statement, None, finding)
+    row = test.table["method"].index(fit.model)
+    inside, bias = test.table["in_band"][row], test.table["bias_kpa"][row]
+    finding = (
+        f"Fitted up to {age_text(test.split_day)}, {MODEL_NAMES[fit.model]} holds"
+        f" {share_text(inside)} of the later readings in its band, with a bias of {bias:.3g} kPa."
+    )
+    return Check(statement, bool(inside >= 0.9), finding)
+
+
+def _no_bound_hit(fit: Posterior) -> Check:
+    statement, hits = "No input is pressed against a bound", []
+    for path, where in zip(fit.lining.values, fit.probabilities, strict=True):
+        for side, distance in (("lower", where), ("upper", 1 - where)):
+            middle, far = np.quantile(distance, [0.5, 0.95])
+            # Spread evenly from the bound, the median would be at 0.53 of the 95th percentile.
+            if far < 0.25 and middle < 0.4 * far:
+                hits.append(f"{path} ({side})")
+    if not hits:
+        return Check(statement, True, "Every input lies clear of the ends of its prior.")
+    finding = (
+        f"A bound of the prior is hit: {', '.join(hits)}. The readings ask for a value at or"
+        " beyond it. Widen the prior if that is physical; otherwise doubt the model or the gauge."
+    )
+    return Check(statement, False, finding)
+
+
+def _informed(fit: Posterior) -> Check:
+    statement = "The readings inform each input"
+    pairs = zip(fit.lining.values, fit.probabilities, strict=True)
+    vague = [path for path, where in pairs if width_ratio(where) > _UNINFORMED]
+    if not vague:
+        return Check(statement, True, "Each interval is well inside its prior.")
+    finding = (
+        f"The readings do not inform these inputs much: {', '.join(vague)}. Their intervals, and"
+        " their part of the band, come mostly from the priors."
+    )
+    return Check(statement, False, finding)
+
+
+def _floor_seen(fit: Posterior, record: Record) -> Check:
+    statement = "The readings show the floor"
+    chance = float(np.mean(floor_time(*fit.lining.law) <= record.days[-1]))
+    finding = (
+        f"The chance that the load has levelled off within the record is {share_text(chance)}."
+    )
+    if chance >= 0.95:
+        return Check(statement, True, finding)
+    advice = "Until it does, the readings only cap the floor, and the long term rests on its prior."
+    return Check(statement, False, f"{finding} {advice}")
+
+
+def _near_the_record(case: CalibrationCase, record: Record) -> Check:
+    statement, last = "The forecast stays near the record", record.days[-1]
+    finding = f"The record ends at {age_text(last)}, and the forecast at {age_text(case.last_day)}."
+    if case.last_day <= _FAR * last:
+        return Check(statement, True, finding)
+    advice = (
+        f"That is far beyond the record, {case.last_day / last:.0f} times its age. The band assumes"
+        " that the relaxation law holds so long."
+    )
+    return Check(statement, False, f"{finding} {advice}")
+
+
+def _long_enough(record: Record) -> Check:
+    statement, span = "The record is long enough", record.days[-1] - record.days[0]
+    finding = f"There are {len(record):,} readings over {age_text(span)}."
+    if len(record) < _ENOUGH_READINGS:
+        return Check(statement, False, f"{finding} That is too few to learn the noise from.")
+    if span < _NEARLY_A_YEAR:
+        advice = "In under a year, a season is hard to tell from a trend."
+        return Check(statement, False, f"{finding} {advice}")
+    return Check(statement, True, finding)
+
+
+def _settled(fit: Posterior) -> Check:
+    statement = "The sampling settled"
+    if len(fit.probabilities[0]) < 500:
+        return Check(statement, False, "With under 500 samples the percentiles are rough.")
+    if fit.settled:
+        return Check(statement, True, "The samples moved freely to the end.")
+    finding = (
+        "The samples were hard to move, so the band may be too narrow. Try another"
+        " uncertainty.seed, or fewer distributions."
+    )
+    return Check(statement, False, finding)

@@ -1,0 +1,111 @@
+"""The forecast that follows from the posteriors. A plain name holds the median."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from simulator.analyses.ages import age_text, dates_of, history_days, milestone_days
+from simulator.analyses.bands import PERCENTILES, bands
+from simulator.analyses.calibration.posterior import Posterior
+from simulator.analyses.calibration.unknowns import priors_of
+from simulator.analyses.forecast.spread import spread_summary
+from simulator.analyses.forecast.values import measures
+from simulator.analyses.inputs import unit_at
+from simulator.analyses.kind import Outcome, Progress, within
+from simulator.analyses.lining import Lining, Model
+from simulator.analyses.monitoring.record import at_readings
+from simulator.cases.monitoring import CalibrationCase, WidePrior
+from simulator.mechanics.arrays import Array
+
+_SHARES = list(PERCENTILES.values())
+_DRAWS_AT_READINGS = 1024
+
+
+def outlook(case: CalibrationCase, fits: Mapping[Model, Posterior], progress: Progress) -> Outcome:
+    """The tables `history` and `milestones` with bands, and the forecast's part of the summary."""
+    grid, chosen = history_days(case), milestone_days(case)
+    days = np.union1d(grid, chosen)
+    typical = typical_lining(fits[case.monitoring.model])
+    strip, end = typical.strip_at(days), typical.strip_at(case.last_day)
+    levels: dict[str, Array] = {}
+    for index, (model, fit) in enumerate(fits.items()):
+        levels |= bands(fit.lining, days, within(progress, index / 2, (index + 1) / 2), [model])
+    medians: dict[str, Array] = {model: levels[f"{model}_kpa_p50"] for model in fits}
+    columns = {
+        "time_day": days,
+        **dates_of(case, days),
+        "overburden_kpa": np.broadcast_to(strip.overburden, days.shape),
+        **measures(typical, strip, medians),
+        **levels,
+    }
+    summary: dict[str, Any] = {
+        "final_day": case.last_day,
+        "overburden_kpa": end.overburden,
+        **measures(typical, end, {f"{m}_final": curve[-1] for m, curve in medians.items()}),
+        "limit_kpa": np.nan if typical.limit is None else typical.limit,
+    }
+    for model, fit in fits.items():
+        spread = spread_summary(fit.lining, model, levels)
+        day = summary[f"{model}_limit_day"] = spread.get(f"{model}_limit_day_p50", np.inf)
+        summary |= (dates_of(case, day, f"{model}_limit_date") if case.limit else {}) | spread
+
+    def at(wanted: Array) -> dict[str, Any]:
+        return {name: values[np.searchsorted(days, wanted)] for name, values in columns.items()}
+
+    milestones = {"age": [age_text(day) for day in chosen], **at(chosen)}
+    return Outcome(summary, {"history": at(grid), "milestones": milestones})
+
+
+def typical_lining(fit: Posterior) -> Lining:
+    """The tunnel with each input at its median."""
+    return Lining(fit.lining.case, {k: np.median(v) for k, v in fit.lining.values.items()})
+
+
+def levels_at(fit: Posterior, days: Array) -> tuple[Array, Array, Array]:
+    """The 5, 50 and 95 % pressures at the readings' days."""
+    lining = fit.lining.take(slice(_DRAWS_AT_READINGS))
+    found = at_readings(lambda at: bands(lining, at, models=[fit.model]), days, lining.stage_days)
+    low, middle, high = (found[f"{fit.model}_kpa_{suffix}"] for suffix in PERCENTILES)
+    return low, middle, high
+
+
+def parameters(case: CalibrationCase, fits: Mapping[Model, Posterior]) -> Outcome:
+    """The table `parameters`, and α, β, the floor and the noise for the summary."""
+    given, summary = dict(case.leaves()), {}
+    table: dict[str, list[Any]] = {}
+    for model, fit in fits.items():
+        for (path, prior), where in zip(priors_of(case).items(), fit.probabilities, strict=True):
+            values = fit.lining.values[path]
+            row = {
+                "model": model,
+                "parameter": path,
+                "unit": unit_at(CalibrationCase, path),
+                **dict(zip(PERCENTILES, np.quantile(values, _SHARES), strict=True)),
+                "mean": values.mean(),
+                "sd": values.std(),
+                "prior": str(prior) + (", default" if isinstance(given[path], WidePrior) else ""),
+                **{f"prior_{name}": prior.quantile(share) for name, share in PERCENTILES.items()},
+                "width_ratio": width_ratio(where),
+            }
+            for name, value in row.items():
+                table.setdefault(name, []).append(value)
+        alpha, beta, _, floor = fit.lining.law
+        for name, values in (("alpha", alpha), ("beta", beta), ("floor", floor)):
+            levels = dict(zip(PERCENTILES, np.quantile(values, _SHARES), strict=True))
+            summary[f"{model}_{name}"] = levels["p50"]
+            summary |= {f"{model}_{name}_{suffix}": value for suffix, value in levels.items()}
+    noise = fits[case.monitoring.model].noise
+    summary |= {
+        "noise_kpa": noise.reading_sd,
+        "noise_memory_day": noise.memory,
+        "season_kpa": noise.season,
+        "samples": case.uncertainty.samples,
+    }
+    return Outcome(summary, {"parameters": table})
+
+
+def width_ratio(probabilities: Array) -> float:
+    """How much of the prior the 90 % interval spans, over 90 %: 1 if nothing was learnt."""
+    low, high = np.quantile(probabilities, [0.05, 0.95])
+    return float((high - low) / 0.9)

@@ -1,0 +1,94 @@
+"""The inputs that a calibration updates, as coordinates for the sampler."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from simulator.analyses import sampling
+from simulator.analyses.calibration.sampler import Cloud
+from simulator.analyses.lining import Lining, Model
+from simulator.cases.distributions import Distribution
+from simulator.cases.monitoring import CalibrationCase, WidePrior
+from simulator.errors import CaseError
+from simulator.mechanics.arrays import Array
+
+_NUDGE = 0.05
+
+
+def priors_of(case: CalibrationCase) -> dict[str, Distribution]:
+    """The distributions that have any spread, by dotted path."""
+    return {path: prior for path, prior in case.distributions().items() if not prior.is_constant}
+
+
+class Unknowns:
+    """A normal or lognormal input's coordinate is its standard score; another's, its probability.
+
+    Either way the input is nearly linear in its coordinate, which keeps ridges straight.
+    """
+
+    def __init__(self, case: CalibrationCase) -> None:
+        self.case, self.priors = case, priors_of(case)
+        self._is_normal = np.array([p.family.endswith("normal") for p in self.priors.values()])
+        self._ground_varies = any(not path.startswith("relaxation.") for path in self.priors)
+        law = case.relaxation
+        self._floor_under_alpha = isinstance(law.floor, WidePrior) or (
+            isinstance(law.alpha, WidePrior) and (law.floor or 0) < law.alpha
+        )
+
+    def probabilities(self, points: Array) -> Array:
+        """Where in its prior each coordinate lies, from 0 to 1."""
+        from scipy.special import ndtr
+
+        return np.where(self._is_normal[:, None], ndtr(points), points)
+
+    def lining(self, points: Array) -> Lining:
+        """The tunnels that these points stand for."""
+        return Lining(self.case, sampling.from_points(self.priors, self.probabilities(points)))
+
+    def cloud(
+        self,
+        model: Model,
+        days: Array,
+        score: Callable[[Array], Array],
+        size: int,
+        rng: np.random.Generator,
+    ) -> Cloud:
+        """`score` gives the log-likelihood of each column of pressures at these days."""
+
+        def log_likelihood(points: Array) -> Array:
+            lining = self.lining(points)
+            allowed = lining.possible() if self._ground_varies else np.ones(lining.shape, bool)
+            if self._floor_under_alpha:
+                allowed &= lining.law[3] <= lining.law[0]
+            if allowed.all():
+                return score(pressures(lining, model, days))
+            fit = np.full(lining.shape, -np.inf)
+            if allowed.any():
+                fit[allowed] = score(pressures(lining.take(allowed), model, days))
+            return fit
+
+        cloud = Cloud(log_likelihood, self._is_normal, size, rng)
+        if not cloud.is_possible:
+            raise CaseError.at(
+                "relaxation",
+                "hardly any tunnel that the priors allow can exist; check them, and give the floor"
+                " a prior of its own if alpha is very small",
+            )
+        return cloud
+
+    def gradients(self, model: Model, days: Array, point: Array) -> Array:
+        """How the pressures change for one standard score of each input, a column for each."""
+        from scipy.special import ndtr, ndtri
+
+        centre = ndtri(np.clip(self.probabilities(point[:, None]), 1e-9, 1 - 1e-9))
+        nudges = _NUDGE * np.eye(len(point))
+        values = sampling.from_points(self.priors, ndtr(centre + np.hstack([nudges, -nudges])))
+        lining = Lining(self.case, values)
+        with np.errstate(invalid="ignore"):  # a nudge may cross into ground that cannot exist
+            up, down = np.hsplit(pressures(lining, model, days), 2)
+        return np.nan_to_num((up - down) / (2 * _NUDGE))
+
+
+def pressures(lining: Lining, model: Model, days: Array) -> Array:
+    """A row for each day and a column for each variant (kPa)."""
+    return np.broadcast_to(lining.pressure(model, days[:, None]), (len(days), *lining.shape))
