@@ -80,6 +80,7 @@ def upgrade() -> None:
         sa.Column("due_at", MOMENT, nullable=True),
         sa.Column("series", sa.Text(), nullable=True),
         sa.Column("series_revision", sa.Integer(), nullable=True),
+        sa.Column("series_as_of", MOMENT, nullable=True),
         sa.Column("rerun_of", sa.Text(), nullable=True),
         sa.Column("key_sha256", sa.Text(), nullable=True),
         sa.CheckConstraint("(status = 'failed') = (error IS NOT NULL)", name=op.f("ck_jobs_error")),

@@ -13,9 +13,9 @@ from sqlalchemy import Connection
 
 from simulator._version import __version__
 from simulator.analyses.plan import Plan, prepare
-from simulator.analyses.sources import with_readings
 from simulator.errors import ClayloadError
 from worker.errors import ConflictError, SchemaError, UnavailableError
+from worker.queue.intake import filled
 from worker.settings import Settings
 from worker.store import leases, series
 from worker.store.columns import pack, unpack_document
@@ -99,7 +99,7 @@ class Executor:
             readings = self._persist(
                 lambda connection: series.readings(connection, name, job.series_revision)
             )
-            document = with_readings(document, readings)
+            document = filled(document, readings, job.series_as_of)
         plan = prepare(document)
         if job.parts > 1 and (plan.parts != job.parts or job.version != __version__):
             raise ConflictError(

@@ -10,12 +10,14 @@ from worker.queue.broker import MOST_NUDGES, Broker
 from worker.queue.execution import overran
 from worker.queue.firing import fire_due
 from worker.settings import Settings
-from worker.store import leases, schedules, workers
+from worker.store import leases, workers
+from worker.store.columns import now
 from worker.store.database import Database
 from worker.store.leases import LeaseLostError
 
 ROUND_SECONDS = 1.0
-_LONGEST_GAP_SECONDS = 5
+_BREAK_SECONDS = 3
+_LENIENT_SECONDS = 2
 
 log = logging.getLogger(__name__)
 
@@ -85,12 +87,14 @@ class Housekeeper:
             workers.beat(connection, self._name, self._concurrency)
         # While the database was away or the machine asleep, nobody could renew a lease. Give the
         # holders time to do so, or the break would cost every running job an attempt.
-        now = time.time()
-        if self._last_beat is not None and (
-            now - self._last_beat > min(_LONGEST_GAP_SECONDS, self._settings.lease_seconds + 1)
-        ):
-            self._lenient_until = time.monotonic() + ROUND_SECONDS
-        self._last_beat = now
+        clock = time.time()
+        if self._last_beat is not None and clock - self._last_beat > _BREAK_SECONDS:
+            # Not twice running, or rounds that are always slow would never expire anything.
+            lenient = not self._lenient_until
+            self._lenient_until = time.monotonic() + _LENIENT_SECONDS if lenient else 0
+        elif time.monotonic() > self._lenient_until:
+            self._lenient_until = 0
+        self._last_beat = clock
 
     def _bury_dead(self) -> None:
         """Release the steps of this worker's dead processes, without waiting for their leases."""
@@ -114,8 +118,8 @@ class Housekeeper:
 
     def _fire(self) -> None:
         with self._database.read() as connection:
-            now = schedules.now(connection)
-        fire_due(self._database, now)
+            moment = now(connection)
+        fire_due(self._database, moment)
 
     def _top_up(self) -> None:
         """Keep a nudge in the broker for each step at the head of the queue, and no more."""

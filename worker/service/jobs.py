@@ -10,12 +10,11 @@ from typing import Any
 from sqlalchemy.exc import IntegrityError
 
 from simulator.analyses.diff import Change, compare
-from simulator.analyses.sources import with_readings
 from simulator.errors import CaseError, quote
 from simulator.result import Result
 from worker.errors import ConflictError
 from worker.queue.broker import Broker
-from worker.queue.intake import draft
+from worker.queue.intake import draft, filled
 from worker.service.waiting import wait_for
 from worker.settings import Settings
 from worker.store import jobs, series
@@ -50,7 +49,7 @@ class Jobs:
     def rerun(self, job_id: str) -> Job:
         """Queue a job's case again, with the very readings that it used."""
         job = self.get(job_id)
-        new = draft(self._database, self.case(job.id), job.series_revision)
+        new = draft(self._database, self.case(job.id), job)
         return self._queue(replace(new, rerun_of=job.id))
 
     def get(self, job_id: str) -> Job:
@@ -88,7 +87,7 @@ class Jobs:
             if not (readings and job.series):
                 return document
             used = series.readings(connection, job.series, job.series_revision)
-        return with_readings(document, used)
+        return filled(document, used, job.series_as_of)
 
     def result(self, job_id: str) -> Result:
         """The result. Raises ConflictError, saying why, if the job has none."""

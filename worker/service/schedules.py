@@ -11,7 +11,7 @@ from worker.queue.cron import CRON_FORM, next_run
 from worker.queue.intake import draft
 from worker.service.names import check_name
 from worker.store import jobs, schedules
-from worker.store.columns import unpack_document
+from worker.store.columns import now, unpack_document
 from worker.store.database import Database
 from worker.store.records import Job, Schedule
 
@@ -35,11 +35,11 @@ class Schedules:
             raise CaseError.at("cron", f"{quote(cron)} is not a cron expression; {CRON_FORM}")
         cron = " ".join(fields)
         with self._database.read() as connection:
-            now = schedules.now(connection)
-        first = next_run(cron, timezone, now)
+            created = now(connection)
+        first = next_run(cron, timezone, created)
         new = draft(self._database, document)
         entry = schedules.Entry(
-            name, cron, timezone, new.kind, new.series, first, now, new.document
+            name, cron, timezone, new.kind, new.series, first, created, new.document
         )
         try:
             with self._database.write() as connection:
@@ -81,7 +81,7 @@ class Schedules:
         with self._database.write() as connection:
             entry = schedules.entry(connection, name)
             if entry.next_run is None:
-                following = next_run(entry.cron, entry.timezone, schedules.now(connection))
+                following = next_run(entry.cron, entry.timezone, now(connection))
                 schedules.advance(connection, entry, following)
             return schedules.find(connection, name)
 

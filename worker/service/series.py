@@ -1,9 +1,13 @@
 """Named series that grow with each download."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
+from simulator.analyses.plan import prepare
 from simulator.errors import CaseError, quote
 from simulator.readings import MAX_ROWS, Series
+from worker.queue import intake
 from worker.service.merging import Conflict, merge
 from worker.service.names import check_name
 from worker.store import series
@@ -62,6 +66,14 @@ class StoredSeries:
         """The readings as they stood at a revision, by default the latest."""
         with self._database.read() as connection:
             return series.readings(connection, name, revision)
+
+    def filled(self, document: Mapping[str, Any]) -> dict[str, Any]:
+        """The case as a job would run it now: with the latest readings of a series it names."""
+        name = prepare(document).series
+        if name is None:
+            return dict(document)
+        revision, as_of = intake.latest(self._database, name)
+        return intake.filled(document, self.readings(name, revision), as_of)
 
     def delete(self, name: str) -> None:
         """Delete a series. Raises ConflictError while a schedule or a stored job uses it."""

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from datetime import UTC, datetime
 from typing import Any
 
-from sqlalchemy import BigInteger, DateTime, Dialect, Integer, TypeDecorator
+from sqlalchemy import BigInteger, Connection, DateTime, Dialect, Integer, TypeDecorator, select
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.compiler import SQLCompiler
 from sqlalchemy.sql.functions import FunctionElement
@@ -53,6 +53,11 @@ def _now_on_postgresql(element: Now, compiler: SQLCompiler, **options: Any) -> s
 def _now_on_sqlite(element: Now, compiler: SQLCompiler, **options: Any) -> str:
     seconds = compiler.process(element.clauses, **options) or "0"
     return f"strftime('%Y-%m-%d %H:%M:%f000', 'now', ({seconds}) || ' seconds')"
+
+
+def now(connection: Connection) -> datetime:
+    """The time by the database's clock."""
+    return connection.execute(select(Now())).scalar_one()
 
 
 def storable(text: str) -> str:

@@ -48,6 +48,7 @@ class NewJob:
     document: bytes
     series: str | None = None
     series_revision: int | None = None
+    series_as_of: datetime | None = None
     schedule: str | None = None
     due_at: datetime | None = None
     rerun_of: str | None = None

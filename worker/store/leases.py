@@ -12,6 +12,7 @@ from typing import Any
 from sqlalchemy import (
     ColumnElement,
     Connection,
+    Executable,
     and_,
     bindparam,
     delete,
@@ -237,7 +238,7 @@ def _holdings(connection: Connection, condition: ColumnElement[bool]) -> list[Ho
     ]
 
 
-def _fenced(connection: Connection, lease: Lease, statement: Any, **values: Any) -> None:
+def _fenced(connection: Connection, lease: Lease, statement: Executable, /, **values: Any) -> None:
     """Lock the job, then change the step. Raises LeaseLostError unless the lease still stands."""
     connection.execute(_LOCK, {"job": lease.job_number})
     key = {"job": lease.job_number, "step": lease.part, "token": lease.token}

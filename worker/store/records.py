@@ -13,7 +13,8 @@ class Job:
     """One run of a case.
 
     `attempts` is the most that any of its parts has taken. `monitoring` is the result's own status,
-    where it has one. `series` and `series_revision` say exactly which stored readings it uses.
+    where it has one. `series` and `series_revision` say exactly which stored readings it uses,
+    and `series_as_of` when they were the latest.
     """
 
     id: str
@@ -35,6 +36,7 @@ class Job:
     due_at: datetime | None
     series: str | None
     series_revision: int | None
+    series_as_of: datetime | None
     rerun_of: str | None
 
     @property

@@ -8,7 +8,7 @@ from sqlalchemy import ColumnElement, Connection, delete, func, insert, select, 
 from simulator.errors import quote
 from worker.errors import NotFoundError
 from worker.store import jobs as job_store
-from worker.store.columns import Now, storable
+from worker.store.columns import storable
 from worker.store.records import Schedule
 from worker.store.tables import jobs, schedules
 
@@ -25,11 +25,6 @@ class Entry:
     next_run: datetime | None
     created_at: datetime
     document: bytes
-
-
-def now(connection: Connection) -> datetime:
-    """The time by the database's clock."""
-    return connection.execute(select(Now())).scalar_one()
 
 
 def add(connection: Connection, entry: Entry) -> None:

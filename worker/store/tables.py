@@ -100,6 +100,7 @@ jobs = Table(
     Column("due_at", Timestamp),
     Column("series", Text),
     Column("series_revision", Integer),
+    Column("series_as_of", Timestamp),
     Column("rerun_of", Text),
     Column("key_sha256", Text),
     UniqueConstraint("id"),
