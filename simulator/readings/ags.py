@@ -1,11 +1,13 @@
 """AGS4 files: the monitoring readings in group MOND."""
 
+import re
 from collections.abc import Iterator
 from functools import partial
 from itertools import islice
 
 from simulator.errors import CaseError
 from simulator.readings.cells import text_of
+from simulator.readings.header import is_blank
 from simulator.readings.table import Row, Table, Unreadable
 
 _KEY = ("LOCA_ID", "MONG_ID", "MONG_DIS", "MOND_TYPE")
@@ -14,30 +16,30 @@ _NEEDED = ("LOCA_ID", "MOND_DTIM", "MOND_RDNG")
 
 def is_ags(table: Table) -> bool:
     """Whether a table is AGS4. Raises CaseError for AGS3."""
-    starts = [text_of(cells[0]) for _, cells in islice(table.rows(), 20) if any(cells)]
-    if any(start[:2] == "**" and start[2:].isalpha() and start.isupper() for start in starts[:1]):
+    starts = [text_of(cells[0]).upper() for _, cells in islice(table.rows(), 20) if any(cells)]
+    if starts and re.fullmatch(r"\*\*\??[A-Z]{3,4}", starts[0]):
         raise CaseError.at("", "AGS3 files are not supported; export the data as AGS4")
     return "GROUP" in starts and "HEADING" in starts
 
 
 def monitoring_table(table: Table) -> Table:
     """The readings, with a gauge for each location, instrument, distance and type of reading."""
-    if next(_rows(table), None) is None:
-        raise CaseError.at("", "this AGS4 file has no monitoring readings (group MOND)")
+    if not any(cells for _, cells in _rows(table)):
+        raise CaseError.at("", "this AGS4 file has no readable DATA rows in group MOND")
     return Table(partial(_rows, table), names=("Time", "Gauge", "Reading", "Unit"), delimiter=",")
 
 
 def _rows(table: Table) -> Iterator[Row]:
     group, headings, units = "", list[str](), dict[str, str]()
     for line, cells in table.rows():
-        kind = text_of(cells[0]) if cells else ""
+        kind = text_of(cells[0]).upper() if cells else ""
         if kind == "GROUP":
-            group, headings, units = "".join(map(text_of, cells[1:2])), [], {}
-        if group != "MOND" or kind in ("GROUP", "TYPE") or not any(cells):
+            group, headings, units = "".join(map(text_of, cells[1:2])).upper(), [], {}
+        if group != "MOND" or kind in ("GROUP", "TYPE") or is_blank(cells):
             continue
         texts = list(map(text_of, cells))
         if kind == "HEADING":
-            headings = texts
+            headings = [text.upper() for text in texts]
             if lacking := [name for name in _NEEDED if name not in headings]:
                 raise CaseError.at("", f"group MOND has no heading {lacking[0]} on line {line}")
         elif kind == "UNIT":

@@ -1,6 +1,7 @@
 """Text whose columns are set apart by spaces, and where a gap may be an empty cell."""
 
 import re
+from bisect import bisect
 
 from simulator.readings.cells import Kind, kind_of
 from simulator.readings.header import is_reading
@@ -65,8 +66,11 @@ class SpacedColumns:
         cells = [""] * len(self._spans)
         for match in _CELL.finditer(line):
             start, end = match.span()
-            overlaps = [min(end, right) - max(start, left) for left, right in self._spans]
-            column = overlaps.index(max(overlaps))
+            after = bisect(self._spans, (start, end))
+            near = range(max(after - 1, 0), min(after + 2, len(cells)))
+            _, column = min(
+                (max(start, self._spans[i][0]) - min(end, self._spans[i][1]), i) for i in near
+            )
             text = match[0].strip('"')
             if cells[column] and kind_of(cells[column]) is not Kind.TEXT:
                 if kind_of(text) is not Kind.TEXT:

@@ -52,6 +52,7 @@ class Layout:
         self._options = options
         self._timing = find_timing(self.columns, options)
         self._others = [column for column in self.columns if column not in self._timing.columns]
+        self._unit_columns = [c for c in self._others if _UNIT.fullmatch(words(c.label))]
         self.key_columns = self._key_columns()
         self._values = self._value_columns()
         self.sources = self._sources()
@@ -91,11 +92,15 @@ class Layout:
         return find_timing([c for c in self.columns if start <= c.index < end], self._options)
 
     def key_of(self, cells: list[Cell]) -> str:
+        """Which gauge a row belongs to, whatever the letter case of its name."""
+        return fold(self._name_in(cells))
+
+    def _name_in(self, cells: list[Cell]) -> str:
         return " ".join(text_of(cell_at(cells, c.index)) for c in self.key_columns).strip()
 
     def unit_column(self, values: Sampled) -> Sampled | None:
         """The column with each row's unit: the next one, or the only one for the only values."""
-        units = [column for column in self._others if _UNIT.fullmatch(words(column.label))]
+        units = self._unit_columns
         beside = [column for column in units if column.index == values.index + 1]
         return next(iter(beside or (units if self._values == [values] else [])), None)
 
@@ -152,7 +157,7 @@ class Layout:
             column
             for column in self._others
             if column not in self.key_columns
-            and not (is_counter(column) or _is_time(column) or _UNIT.fullmatch(words(column.label)))
+            and not (is_counter(column) or _is_time(column) or column in self._unit_columns)
             and not _REMARK.fullmatch(words(column.label))
         ]
         values = [
@@ -186,7 +191,8 @@ class Layout:
                 units = self.unit_column(column)
                 unit = unit_in(text_of(cell_at(cells, units.index))) if units else None
                 if key:
-                    name = key if len(self._values) == 1 else f"{key} {name}"
+                    gauge = self._name_in(cells)
+                    name = gauge if len(self._values) == 1 else f"{gauge} {name}"
                 sources.append(Source(name, unit or self._unit(column), column, key))
         return sources
 

@@ -200,3 +200,8 @@ def test_a_second_column_of_dates_with_another_name_is_not_guessed():
 def test_steady_whole_readings_under_gauge_are_not_its_name():
     text = daily("100,2", "100,2", header="Date,Gauge,Temp")
     assert [gauge.name for gauge in list_gauges(text.encode(), "f")] == ["Gauge", "Temp"]
+
+
+def test_a_stacked_gauge_is_the_same_in_any_letter_case():
+    text = daily("PC1,1.5", "pc1,2.5", header="Date,Sensor,P")
+    assert read(text).value.tolist() == [1.5, 2.5]

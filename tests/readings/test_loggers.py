@@ -117,3 +117,12 @@ def test_part_of_an_ags4_name_is_enough_if_it_is_unique():
 def test_ags_files_that_cannot_be_read_say_why():
     assert "AGS3 files are not supported" in refusal('"**PROJ"\n"*PROJ_ID"\n"77"\n').message
     assert "MOND" in refusal(AGS4.partition("\n\n")[0]).message
+
+
+def test_cr10x_under_a_title_and_with_a_damaged_first_row():
+    series = read(
+        "Shaft 2\n \n101,2004,366,2300,12\n" + CR10X + "101.0,2005.0,1.0,130.0,13,1\n",
+        column="101:5",
+    )
+    assert series.value.tolist() == [12.5, 12.6, 12.7, 13]
+    assert list(skipped(series)) == [1, 3, 8]
