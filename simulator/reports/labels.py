@@ -114,7 +114,7 @@ def value_text(name: str, value: Any, figures: int = 5) -> str:
     if value is None or isinstance(value, str | bool):
         return number_text(value)
     if name.endswith(_SHARES):
-        return f"{100 * value:.1f} %"
+        return _share_text(value)
     unit, text = unit_of(name), number_text(value, figures)
     if unit != "day":
         return text + unit if unit in ("", "°") else f"{text} {unit}"
@@ -145,6 +145,13 @@ def summary_rows(result: Result) -> Iterator[SummaryRow]:
         if band:
             text += f"\n{'; '.join(band)}"
         yield SummaryRow(name, label_of(result.kind, name), text)
+
+
+def _share_text(share: float) -> str:
+    """A small chance must not read as none, nor a large one as certainty."""
+    if 0 < share < 0.0005:
+        return "under 0.1 %"
+    return "over 99.9 %" if 0.9995 <= share < 1 - 1e-9 else f"{100 * share:.1f} %"
 
 
 def _summary_text(name: str, value: Any, *, brief: bool = False) -> str:
