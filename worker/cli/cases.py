@@ -48,13 +48,12 @@ def run(
 ) -> None:
     """Work out a case here, and store nothing."""
     from simulator.analyses.plan import prepare
-    from simulator.analyses.sources import with_readings
 
     delivery = Delivery(form, out, table, figure, fail_on)
     plan = prepare(read_case(case, delivery))
     if plan.series is not None:
         with open_service() as service:
-            plan = prepare(with_readings(plan.document, service.series.readings(plan.series)))
+            plan = prepare(service.series.filled(plan.document))
     with progress_bar("Working") as progress:
         result = plan.run(progress)
     delivery.deliver(result)
