@@ -1,0 +1,27 @@
+"""Bodies that hold a case. The simulator reads them, so their errors are the command line's."""
+
+from typing import Any
+
+from fastapi import Request
+
+from simulator.cases.documents import parse_document
+from simulator.errors import CaseError, Problem
+
+_AS_JSON = "body.json"
+
+
+def document_in(request: Request, body: bytes) -> dict[str, Any]:
+    """The JSON or TOML in a request's body."""
+    name = _AS_JSON if "json" in request.headers.get("content-type", "") else "body"
+    try:
+        return parse_document(body, name)
+    except CaseError as error:
+        raise CaseError(
+            Problem("body", problem.message) if problem.field == _AS_JSON else problem
+            for problem in error.problems
+        ) from None
+
+
+def json_content(schema: str) -> dict[str, Any]:
+    """OpenAPI's words for JSON that fits one of the document's schemas."""
+    return {"application/json": {"schema": {"$ref": f"#/components/schemas/{schema}"}}}

@@ -1,0 +1,38 @@
+"""Routes for whatever watches the service."""
+
+from dataclasses import replace
+
+from fastapi import APIRouter, Request, Response
+from fastapi.responses import PlainTextResponse
+from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
+
+from worker.service import Health
+from worker.web.api.models import FAILURES
+from worker.web.needs import TheService
+
+router = APIRouter(tags=["health"])
+
+
+@router.get("/healthz", openapi_extra={"security": []})
+async def get_liveness() -> dict[str, str]:
+    """Answers whenever the web server does. It needs no token."""
+    return {"status": "ok"}
+
+
+@router.get(
+    "/readyz",
+    responses={503: {"model": Health, "description": "A job submitted now would not run."}},
+    openapi_extra={"security": []},
+)
+def get_readiness(request: Request, response: Response, service: TheService) -> Health:
+    """The database, the broker and the live workers. Only `problems` needs the token."""
+    health = service.health()
+    response.status_code = 200 if health.ready else 503
+    return health if request.state.trusted else replace(health, problems=())
+
+
+@router.get("/metrics", response_class=PlainTextResponse, responses={401: FAILURES[401]})
+def get_metrics(request: Request) -> Response:
+    """Figures for Prometheus."""
+    registry = request.app.state.metrics.registry
+    return Response(generate_latest(registry), media_type=CONTENT_TYPE_LATEST)

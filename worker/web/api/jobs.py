@@ -1,0 +1,147 @@
+"""Routes for jobs and their results."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Header, Path, Query, Request, Response
+from pydantic_core import to_json
+
+from simulator.analyses.diff import Change
+from simulator.analyses.registry import MODULES, kind_name
+from simulator.errors import CaseError, quote
+from simulator.reports import MEDIA_TYPES, export
+from worker.service import Event, Job, Page, Status
+from worker.web.api.bodies import document_in, json_content
+from worker.web.api.models import Result
+from worker.web.downloads import download
+from worker.web.needs import HeavyTurn, RawBody, TheService
+
+LARGEST_PAGE = 1000
+
+router = APIRouter(prefix="/jobs", tags=["jobs"])
+
+JobId = Annotated[str, Path(description="A job's id, or a start of it that fits one job alone.")]
+_FILES: dict[str, Any] = {media.partition(";")[0]: {} for media in MEDIA_TYPES.values()}
+
+
+@router.post(
+    "",
+    status_code=202,
+    openapi_extra={"requestBody": {"required": True, "content": json_content("Case")}},
+)
+def submit_job(
+    request: Request,
+    response: Response,
+    service: TheService,
+    body: RawBody,
+    key: Annotated[
+        str | None,
+        Header(
+            alias="Idempotency-Key",
+            description="The same case under the same key gives the first job again.",
+        ),
+    ] = None,
+) -> Job:
+    """Check a case and queue it. The body may also be TOML, as `application/toml`."""
+    return _accepted(response, service.jobs.submit(document_in(request, body), key))
+
+
+@router.get("")
+def list_jobs(
+    service: TheService,
+    status: Status | None = None,
+    kind: Annotated[str | None, Query(json_schema_extra={"enum": [*MODULES]})] = None,
+    monitoring: Annotated[str | None, Query(pattern="^(ok|watch|alert)$")] = None,
+    schedule: Annotated[str | None, Query(description="A schedule's name.")] = None,
+    search: Annotated[str | None, Query(max_length=200, description="Text in the name.")] = None,
+    limit: Annotated[int, Query(ge=1, le=LARGEST_PAGE)] = 50,
+    cursor: Annotated[str | None, Query(description="An earlier page's next_cursor.")] = None,
+) -> Page:
+    """A page of jobs, newest first."""
+    return service.jobs.list(
+        status=status,
+        kind=kind and kind_name(kind),
+        monitoring=monitoring,
+        schedule=schedule,
+        search=search,
+        limit=limit,
+        cursor=cursor,
+    )
+
+
+@router.get("/{job_id}")
+def get_job(service: TheService, job_id: JobId) -> Job:
+    """A job as it stands."""
+    return service.jobs.get(job_id)
+
+
+@router.get("/{job_id}/result", responses={200: {"model": Result, "content": _FILES}})
+def get_result(
+    service: TheService,
+    job_id: JobId,
+    _: HeavyTurn,
+    extension: Annotated[
+        str, Query(alias="format", json_schema_extra={"enum": [*MEDIA_TYPES]})
+    ] = "json",
+    table: Annotated[
+        str | None, Query(description="For csv and txt: a table's name, or summary.")
+    ] = None,
+    figure: Annotated[
+        str | None, Query(description="For png and svg: one figure, in place of them all.")
+    ] = None,
+) -> Response:
+    """The result of a job that has succeeded. Any other job gives 409, saying why."""
+    if extension not in MEDIA_TYPES:
+        raise CaseError.at("format", f"{quote(extension)} is not one of {', '.join(MEDIA_TYPES)}")
+    job = service.jobs.get(job_id)
+    content = export(service.jobs.result(job.id), extension, table=table, figure=figure)
+    return download(content, extension, job.name or job.kind, table or figure, job.id[:8])
+
+
+@router.get("/{job_id}/case", responses={200: {"model": dict[str, Any]}})
+def get_job_case(
+    service: TheService,
+    job_id: JobId,
+    _: HeavyTurn,
+    readings: Annotated[
+        bool, Query(description="Give the readings that it used, in place of a series' name.")
+    ] = False,
+) -> Response:
+    """The case as it was typed."""
+    return Response(to_json(service.jobs.case(job_id, readings)), media_type="application/json")
+
+
+@router.get("/{job_id}/events")
+def list_events(service: TheService, job_id: JobId) -> tuple[Event, ...]:
+    """What has happened to a job, oldest first."""
+    return service.jobs.events(job_id)
+
+
+@router.get("/{job_id}/diff/{other_id}")
+def diff_jobs(
+    service: TheService, job_id: JobId, other_id: JobId, _: HeavyTurn
+) -> tuple[Change, ...]:
+    """What changed from this job to the other, in the inputs and in the results."""
+    return service.jobs.diff(job_id, other_id)
+
+
+@router.post("/{job_id}/cancel")
+def cancel_job(service: TheService, job_id: JobId) -> Job:
+    """Cancel a job that is queued or running."""
+    return service.jobs.cancel(job_id)
+
+
+@router.post("/{job_id}/rerun", status_code=202)
+def rerun_job(response: Response, service: TheService, job_id: JobId) -> Job:
+    """Queue a job's case again, with the very readings that it used."""
+    return _accepted(response, service.jobs.rerun(job_id))
+
+
+@router.delete("/{job_id}", status_code=204)
+def delete_job(service: TheService, job_id: JobId) -> None:
+    """Delete a finished job with its result."""
+    service.jobs.delete(job_id)
+
+
+def _accepted(response: Response, job: Job) -> Job:
+    response.headers["Location"] = f"/api/v1/jobs/{job.id}"
+    return job

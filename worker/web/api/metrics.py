@@ -1,0 +1,54 @@
+"""The figures that Prometheus collects."""
+
+from collections.abc import Iterator
+
+from prometheus_client import CollectorRegistry, Counter, Histogram, Metric
+from prometheus_client.core import GaugeMetricFamily as Gauge
+from prometheus_client.registry import Collector
+
+from worker.errors import UnavailableError
+from worker.service import Service
+
+
+class Metrics(Collector):
+    """Counts of this process's requests, and the service's state as the database has it."""
+
+    def __init__(self, service: Service) -> None:
+        self._service = service
+        self.registry = CollectorRegistry()
+        self.registry.register(self)
+        self._requests = Counter(
+            "clayload_http_requests", "Requests answered.", ["status"], registry=self.registry
+        )
+        self._seconds = Histogram(
+            "clayload_http_request_seconds", "Time taken to answer.", registry=self.registry
+        )
+
+    def count_request(self, status: int, seconds: float) -> None:
+        """Note a request that has been answered."""
+        self._requests.labels(status).inc()
+        self._seconds.observe(seconds)
+
+    def collect(self) -> Iterator[Metric]:
+        """The service's state. While the database is down, there is little but that fact."""
+        health = self._service.health()
+        yield Gauge("clayload_database_up", "Whether the database can be used.", health.database)
+        yield Gauge("clayload_broker_up", "Whether the broker answers.", health.broker)
+        try:
+            counts = self._service.counts() if health.database else None
+        except UnavailableError:
+            counts = None
+        if counts is None:
+            return
+        jobs = Gauge("clayload_jobs", "Stored jobs.", labels=["status"])
+        for status, count in counts.jobs.items():
+            jobs.add_metric([status], count)
+        yield jobs
+        yield Gauge(
+            "clayload_oldest_wait_seconds",
+            "How long the job at the head of the queue has waited.",
+            counts.oldest_wait_seconds,
+        )
+        yield Gauge("clayload_workers", "Live workers.", counts.workers)
+        yield Gauge("clayload_schedules", "Stored schedules.", counts.schedules)
+        yield Gauge("clayload_series", "Stored series.", counts.series)

@@ -1,0 +1,55 @@
+"""Adding the schema of every kind of case to the OpenAPI document."""
+
+from functools import cache
+from typing import Any
+
+from fastapi import FastAPI
+from pydantic.json_schema import models_json_schema
+
+from simulator.analyses.registry import MODULES, get_kind
+from simulator.cases.documents import parse_document
+from simulator.examples import example_names, example_text
+from worker.web.api.schedules import NewSchedule
+
+_REFERENCE = "#/components/schemas/{model}"
+
+
+def describe_cases(app: FastAPI, secured: bool) -> None:
+    """Have the app's document take its kinds from the registry, when it is first asked for."""
+    routes_alone = app.openapi
+
+    @cache
+    def document() -> dict[str, Any]:
+        whole = routes_alone()
+        schemas = whole["components"]["schemas"]
+        cases = _case_schemas()
+        if clashes := schemas.keys() & cases.keys():
+            raise TypeError(f"A case and a reply each have a schema named {clashes}.")
+        schemas |= cases
+        whole["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
+        if secured:
+            whole["security"] = [{"token": []}]
+        return whole
+
+    app.openapi = document  # type: ignore[method-assign]
+
+
+def _case_schemas() -> dict[str, Any]:
+    kinds = {name: get_kind(name).schema for name in MODULES}
+    references, top = models_json_schema(
+        [(schema, "validation") for schema in kinds.values()], ref_template=_REFERENCE
+    )
+    by_kind = {name: references[schema, "validation"] for name, schema in kinds.items()}
+    examples = [parse_document(example_text(name)) for name in example_names()]
+    case = {
+        "description": "A case of any kind. An input that it sweeps may be left out elsewhere.",
+        "oneOf": list(by_kind.values()),
+        "discriminator": {
+            "propertyName": "kind",
+            "mapping": {name: reference["$ref"] for name, reference in by_kind.items()},
+        },
+        "examples": [each for each in examples if "readings" not in each and "sweep" not in each],
+    }
+    schedule = NewSchedule.model_json_schema()
+    schedule["properties"]["case"] = {"$ref": _REFERENCE.format(model="Case")}
+    return {**top["$defs"], "Case": case, "NewSchedule": schedule}

@@ -1,0 +1,46 @@
+"""The API and the pages as one application."""
+
+import asyncio
+from pathlib import Path
+
+from fastapi import FastAPI
+from fastapi.staticfiles import StaticFiles
+
+from simulator._version import __version__
+from worker.service import Service
+from worker.web import api, failures, pages
+from worker.web.api.metrics import Metrics
+from worker.web.api.openapi import describe_cases
+from worker.web.guard import Guard
+from worker.web.limits import HEAVY_AT_ONCE, BodyLimit
+from worker.web.pages.uploads import Uploads
+from worker.web.traffic import Traffic
+
+
+def create_app(service: Service) -> FastAPI:
+    """The application, guarded by the token in the service's settings if there is one."""
+    app = FastAPI(
+        title="clayload",
+        summary="Forecast the load on a tunnel lining in clay.",
+        version=__version__,
+        docs_url=None,  # both of FastAPI's viewers load scripts from another host
+        redoc_url=None,
+        redirect_slashes=False,
+        generate_unique_id_function=lambda route: route.name,
+    )
+    app.state.service = service
+    app.state.uploads = Uploads()
+    app.state.metrics = Metrics(service)
+    app.state.heavy_work = asyncio.Semaphore(HEAVY_AT_ONCE)
+
+    app.include_router(api.router)
+    app.include_router(pages.router, include_in_schema=False)
+    app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))
+    describe_cases(app, secured=service.settings.token is not None)
+    failures.install(app)
+
+    # The last one added is the first to see a request.
+    app.add_middleware(BodyLimit)
+    app.add_middleware(Guard, token=service.settings.token)
+    app.add_middleware(Traffic, metrics=app.state.metrics, redact=service.settings.redact)
+    return app

@@ -1,0 +1,43 @@
+"""How much one request may send, and how much heavy work goes on at once."""
+
+from starlette.datastructures import Headers
+from starlette.exceptions import HTTPException
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from simulator.cases.documents import LARGEST_CASE_BYTES
+from simulator.readings import MAX_BYTES
+
+HEAVY_AT_ONCE = 3
+LARGEST_FORM = 1_000_000
+_LIMITS = {
+    **dict.fromkeys(["/api/v1/jobs", "/api/v1/schedules", "/editor"], LARGEST_CASE_BYTES),
+    **dict.fromkeys(["/api/v1/series", "/uploads"], MAX_BYTES + LARGEST_FORM),
+}
+
+
+class BodyLimit:
+    """Refuses a large body by its stated length or, if it states none, as it arrives."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] == "http":
+            stated = int(Headers(scope=scope).get("content-length", 0))
+            receive = _limited(receive, stated, _LIMITS.get(scope["path"], LARGEST_FORM))
+        await self._app(scope, receive, send)
+
+
+def _limited(receive: Receive, stated: int, limit: int) -> Receive:
+    received = 0
+
+    async def within_limit() -> Message:
+        nonlocal received
+        if stated <= limit:
+            message = await receive()
+            received += len(message.get("body", b""))
+            if received <= limit:
+                return message
+        raise HTTPException(413, f"What was sent is larger than the limit of {limit:,} bytes.")
+
+    return within_limit

@@ -1,0 +1,20 @@
+"""The routes for people."""
+
+from contextlib import suppress
+
+from fastapi import APIRouter, Depends, Request
+
+from worker.errors import UnavailableError
+from worker.web.needs import TheService
+from worker.web.pages import cases, imports, jobs, readings, results, schedules, sign_in
+
+
+def _look_for_workers(request: Request, service: TheService) -> None:
+    with suppress(UnavailableError):
+        request.state.no_worker = not service.workers()
+
+
+router = APIRouter()
+router.include_router(sign_in.router)
+for _part in (jobs, results, cases, imports, readings, schedules):
+    router.include_router(_part.router, dependencies=[Depends(_look_for_workers)])

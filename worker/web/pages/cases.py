@@ -1,0 +1,164 @@
+"""Making a new case, in the forecast form or as text."""
+
+import secrets
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Depends, Request, Response
+
+from simulator.cases.documents import parse_document, toml_text
+from simulator.decoding import decode
+from simulator.errors import CaseError, ClayloadError, Problem
+from simulator.examples import example_names, example_text
+from worker.errors import UnavailableError
+from worker.service import Service
+from worker.web.needs import TheService
+from worker.web.pages import drafts
+from worker.web.pages.form_layout import KINDS, WITH_READINGS
+from worker.web.pages.form_values import (
+    Values,
+    after_action,
+    beyond_the_form,
+    document_of,
+    values_of,
+)
+from worker.web.pages.form_view import form_view
+from worker.web.pages.forms import Posted, file_in, go_to, problems_of, texts_in
+from worker.web.templating import render, url
+
+_MOST_READINGS_SHOWN = 100
+
+router = APIRouter()
+
+TheOrigin = Annotated[drafts.Origin, Depends()]
+
+
+@dataclass(frozen=True)
+class _Draft:
+    """One visit to the form or the editor. `aside` counts the origin's readings not on show."""
+
+    request: Request
+    service: Service
+    origin: drafts.Origin
+    aside: int
+
+    def form(self, values: Values, problems: Sequence[Problem] = (), action: str = "") -> Response:
+        stored: list[str] = []
+        with suppress(UnavailableError):  # what was typed must not be lost
+            stored = [series.name for series in self.service.series.list()]
+        view = form_view(values, problems, stored, self.aside, action)
+        return self._page("form.html", problems, view=view, kinds=KINDS)
+
+    def editor(
+        self, text: str, problems: Sequence[Problem] = (), unfit: Sequence[str] = ()
+    ) -> Response:
+        return self._page(
+            "editor.html",
+            problems,
+            text=text,
+            unfit=unfit,
+            asked_for_form=self.request.method == "POST",
+        )
+
+    def as_text(self, document: dict[str, Any], unfit: Sequence[str] = ()) -> Response:
+        draft = self
+        if 0 < self.aside <= _MOST_READINGS_SHOWN:
+            document, draft = self._whole(document), replace(self, aside=0)
+        text = example_text(self.origin.example) if self.origin.example in example_names() else ""
+        if not text or parse_document(text) != document:  # else keep the example's comments
+            text = toml_text(document)
+        return draft.editor(text, unfit=unfit)
+
+    def run(self, document: dict[str, Any], page_key: str) -> Response:
+        job = drafts.submit_once(self.service, self._whole(document), page_key)
+        return go_to(url("jobs", job.id))
+
+    def _whole(self, document: dict[str, Any]) -> dict[str, Any]:
+        if self.aside and drafts.lacks_readings(document):
+            return drafts.put_readings_back(document, self.origin.document(self.service))
+        return document
+
+    def _page(self, template: str, problems: Sequence[Problem], **values: Any) -> Response:
+        return render(
+            self.request,
+            template,
+            422 if problems else 200,
+            origin=self.origin,
+            aside=self.aside,
+            problems=problems,
+            page_key=secrets.token_hex(16),
+            **values,
+        )
+
+
+@router.get("/new")
+def starting_points(request: Request) -> Response:
+    return render(request, "new.html", examples=drafts.examples(), form_kinds=KINDS)
+
+
+@router.get("/form")
+def open_case(
+    request: Request, service: TheService, origin: TheOrigin, kind: str = "", series: str = ""
+) -> Response:
+    """The origin's case in the form if that can hold it all, else in the editor."""
+    whole = origin.document(service)
+    if kind in WITH_READINGS:
+        whole = drafts.set_against(whole, kind, series)
+    document, aside = drafts.set_readings_aside(whole)
+    draft = _Draft(request, service, origin, aside)
+    unfit = beyond_the_form(document)
+    return draft.as_text(document, unfit) if unfit else draft.form(values_of(document))
+
+
+@router.post("/form")
+def send_form(request: Request, service: TheService, origin: TheOrigin, form: Posted) -> Response:
+    sent = texts_in(form)
+    draft = _Draft(request, service, origin, _aside(sent))
+    action = sent.get("action", "run")
+    values = after_action(sent, action)
+    if action not in ("run", "text"):
+        return draft.form(values, action=action)
+    document = document_of(values)
+    if document["kind"] in WITH_READINGS:
+        document.setdefault("readings", {})
+    try:
+        if action == "text":
+            return draft.as_text(document)
+        if drafts.lacks_readings(document) and not draft.aside:
+            raise CaseError.at("readings.series", "choose one; to store one, go to Readings")
+        return draft.run(document, sent.get("page_key", ""))
+    except ClayloadError as error:
+        return draft.form(values, problems_of(error))
+
+
+@router.get("/editor")
+def blank_editor(request: Request, service: TheService) -> Response:
+    return _Draft(request, service, drafts.Origin(), 0).editor("")
+
+
+@router.post("/editor")
+def send_text(request: Request, service: TheService, origin: TheOrigin, form: Posted) -> Response:
+    sent = texts_in(form)
+    chosen = file_in(form, "case_file")
+    draft = _Draft(request, service, origin, 0 if chosen else _aside(sent))
+    text = sent.get("text", "")
+    try:
+        if chosen:
+            text = decode(chosen.file.read())
+        if not text.strip():
+            raise CaseError.at("", "Paste a case into the box, or choose its file.")
+        document = parse_document(text)
+        if sent.get("action") == "form":
+            unfit = beyond_the_form(document)
+            return draft.editor(text, unfit=unfit) if unfit else draft.form(values_of(document))
+        document = drafts.with_attachment(document, file_in(form, "readings_file"))
+        return draft.run(document, sent.get("page_key", ""))
+    except ClayloadError as error:
+        return draft.editor(text, problems_of(error))
+
+
+def _aside(sent: Values) -> int:
+    count = sent.get("aside", "")
+    return int(count) if count.isascii() and count.isdigit() and len(count) < 10 else 0

@@ -1,0 +1,43 @@
+"""What the pages' forms have in common."""
+
+from collections.abc import AsyncIterator
+from typing import Annotated
+
+from fastapi import Depends, Request
+from fastapi.responses import RedirectResponse
+from starlette.datastructures import FormData, UploadFile
+
+from simulator.cases.documents import LARGEST_CASE_BYTES
+from simulator.errors import CaseError, ClayloadError, Problem
+
+_MOST_FIELDS = 5000
+
+
+async def _posted(request: Request) -> AsyncIterator[FormData]:
+    limits = {"max_files": 2, "max_fields": _MOST_FIELDS, "max_part_size": LARGEST_CASE_BYTES}
+    async with request.form(**limits) as form:
+        yield form
+
+
+Posted = Annotated[FormData, Depends(_posted)]
+
+
+def texts_in(form: FormData) -> dict[str, str]:
+    """The form's text fields, without spaces at their ends."""
+    return {name: value.strip() for name, value in form.items() if isinstance(value, str)}
+
+
+def file_in(form: FormData, name: str) -> UploadFile | None:
+    """The file that was chosen in a field, if one was."""
+    value = form.get(name)
+    return value if isinstance(value, UploadFile) and value.filename else None
+
+
+def problems_of(error: ClayloadError) -> tuple[Problem, ...]:
+    """Any refusal as faults that a form can show above what was typed."""
+    return error.problems if isinstance(error, CaseError) else (Problem("", str(error)),)
+
+
+def go_to(address: str) -> RedirectResponse:
+    """Send the browser on, so that reloading does not post the form again."""
+    return RedirectResponse(address, 303)

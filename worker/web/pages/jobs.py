@@ -1,0 +1,96 @@
+"""The list of jobs, a job's page, and what can be done to a job."""
+
+from contextlib import suppress
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request, Response
+
+from simulator.analyses.registry import MODULES
+from simulator.cases.documents import toml_text
+from worker.errors import ConflictError
+from worker.service import STATUSES
+from worker.web.downloads import download
+from worker.web.needs import HeavyTurn, TheService
+from worker.web.pages.forms import go_to
+from worker.web.pages.results import result_view
+from worker.web.templating import render, url
+
+_PAGE = 25
+_OTHERS_OFFERED = 30
+
+router = APIRouter()
+
+
+@router.get("/")
+def job_list(
+    request: Request,
+    service: TheService,
+    search: str = "",
+    kind: str = "",
+    status: str = "",
+    cursor: str = "",
+) -> Response:
+    search = search.strip()
+    page = service.jobs.list(search=search, kind=kind, status=status, cursor=cursor, limit=_PAGE)
+    return render(
+        request,
+        "jobs.html",
+        page=page,
+        filters={"search": search, "kind": kind, "status": status},
+        cursor=cursor,
+        kinds=MODULES,
+        statuses=STATUSES,
+    )
+
+
+@router.get("/jobs/{job_id}")
+def job_page(request: Request, service: TheService, job_id: str) -> Response:
+    job = service.jobs.get(job_id)
+    alike = service.jobs.list(kind=job.kind, limit=_OTHERS_OFFERED).items
+    return render(
+        request,
+        "job.html",
+        job=job,
+        view=result_view(service.jobs.result(job.id)) if job.status == "succeeded" else None,
+        events=service.jobs.events(job.id),
+        others=[other for other in alike if other.id != job.id],
+    )
+
+
+@router.get("/jobs/{job_id}/changes")
+def changes_page(
+    request: Request,
+    service: TheService,
+    job_id: str,
+    before_id: Annotated[str, Query(alias="since")],
+    _: HeavyTurn,
+) -> Response:
+    before, after = service.jobs.get(before_id), service.jobs.get(job_id)
+    changes = service.jobs.diff(before.id, after.id)
+    return render(request, "changes.html", before=before, after=after, changes=changes)
+
+
+@router.get("/jobs/{job_id}/case")
+def case_file(service: TheService, job_id: str, _: HeavyTurn) -> Response:
+    """The case with the readings that it used, so that the file runs anywhere."""
+    job = service.jobs.get(job_id)
+    text = toml_text(service.jobs.case(job.id, readings=True))
+    return download(text.encode(), "toml", job.name or job.kind)
+
+
+@router.post("/jobs/{job_id}/cancel")
+def cancel(service: TheService, job_id: str) -> Response:
+    with suppress(ConflictError):  # it has just finished, as its page will show
+        service.jobs.cancel(job_id)
+    return go_to(url("jobs", job_id))
+
+
+@router.post("/jobs/{job_id}/rerun")
+def rerun(service: TheService, job_id: str) -> Response:
+    return go_to(url("jobs", service.jobs.rerun(job_id).id))
+
+
+@router.post("/jobs/{job_id}/delete")
+def delete(service: TheService, job_id: str) -> Response:
+    service.jobs.delete(job_id)
+    return go_to("/")

@@ -1,0 +1,67 @@
+"""The stored series, and setting one against a forecast."""
+
+from fastapi import APIRouter, Request, Response
+
+from simulator.readings import MAX_BYTES
+from worker.service import ImportReport, Service
+from worker.web.needs import HeavyTurn, TheService
+from worker.web.pages import drafts
+from worker.web.pages.charts import series_chart
+from worker.web.pages.form_layout import KINDS
+from worker.web.pages.forms import go_to
+from worker.web.templating import render, url
+
+_JOBS_OFFERED = 40
+
+router = APIRouter()
+
+
+@router.get("/readings")
+def series_list(request: Request, service: TheService) -> Response:
+    return render(request, "readings.html", stored=service.series.list(), largest=MAX_BYTES)
+
+
+@router.get("/readings/{name}")
+def one_series(request: Request, service: TheService, name: str, _: HeavyTurn) -> Response:
+    return series_page(request, service, name)
+
+
+@router.get("/readings/{name}/against")
+def set_against(name: str, kind: str, start: str = "") -> Response:
+    """Open the form on the forecast that was picked: "job:ID", "example:NAME", or none."""
+    sort, _, which = start.partition(":")
+    origin = {sort: which} if sort in ("job", "example") else {}
+    return go_to(url("form", kind=kind, series=name, **origin))
+
+
+@router.post("/readings/{name}/delete")
+def delete(service: TheService, name: str) -> Response:
+    service.series.delete(name)
+    return go_to("/readings")
+
+
+def series_page(
+    request: Request,
+    service: Service,
+    name: str,
+    report: ImportReport | None = None,
+    upload: str = "",
+) -> Response:
+    """A series' page. After an import it has the `report`, and the address of that `upload`."""
+    recent = [
+        job
+        for kind in KINDS
+        for job in service.jobs.list(kind=kind, limit=_JOBS_OFFERED).items
+        if job.schedule is None
+    ]
+    return render(
+        request,
+        "series.html",
+        info=service.series.get(name),
+        chart=series_chart(service.series.readings(name)),
+        report=report,
+        upload=upload,
+        jobs=sorted(recent, key=lambda job: job.created_at, reverse=True)[:_JOBS_OFFERED],
+        examples=[example for example in drafts.examples() if example.kind == "forecast"],
+        largest=MAX_BYTES,
+    )

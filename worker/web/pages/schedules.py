@@ -1,0 +1,127 @@
+"""The schedules, and how each one's forecast has moved."""
+
+from collections.abc import Mapping, Sequence
+from functools import cache
+from typing import NamedTuple
+from zoneinfo import available_timezones
+
+from fastapi import APIRouter, Request, Response
+
+from simulator.errors import ClayloadError, Problem
+from worker.service import Job, Service
+from worker.web.needs import HeavyTurn, TheService
+from worker.web.pages import cadence
+from worker.web.pages.charts import trend_chart, trend_names
+from worker.web.pages.forms import Posted, go_to, problems_of, texts_in
+from worker.web.templating import render, url
+
+_RUNS_SHOWN = 100
+_RUNS_SEARCHED = 10
+_JOBS_OFFERED = 100
+
+router = APIRouter()
+
+
+class Run(NamedTuple):
+    """A run, the last one with a result before it, and how far each number has moved since."""
+
+    job: Job
+    before: Job | None
+    moves: dict[str, float]
+
+
+@router.get("/schedules")
+def schedule_list(request: Request, service: TheService) -> Response:
+    rows = []
+    for schedule in service.schedules.list():
+        lately = _runs(service.schedules.history(schedule.name, _RUNS_SEARCHED))
+        rows.append((schedule, next((run for run in lately if run.job.headline), None)))
+    return render(request, "schedules.html", rows=rows, in_words=cadence.in_words)
+
+
+@router.get("/schedules/{name}")
+def schedule_page(request: Request, service: TheService, name: str, _: HeavyTurn) -> Response:
+    history = service.schedules.history(name, _RUNS_SHOWN)
+    return render(
+        request,
+        "schedule.html",
+        schedule=service.schedules.get(name),
+        runs=_runs(history),
+        names=trend_names(history),
+        chart=trend_chart(history),
+        most=_RUNS_SHOWN,
+        in_words=cadence.in_words,
+    )
+
+
+@router.get("/new-schedule")
+def new_schedule(request: Request, service: TheService, job: str = "") -> Response:
+    values = {"job": job and service.jobs.get(job).id, "repeat": "weekly", "time": "06:00"}
+    return _form(request, service, values)
+
+
+@router.post("/new-schedule")
+def add(request: Request, service: TheService, form: Posted) -> Response:
+    sent = texts_in(form)
+    try:
+        case, cron = service.jobs.case(sent.get("job", "")), cadence.cron_of(sent)
+        added = service.schedules.add(sent.get("name", ""), case, cron, sent.get("timezone", "UTC"))
+    except ClayloadError as error:
+        return _form(request, service, sent, problems_of(error))
+    return go_to(url("schedules", added.name))
+
+
+@router.post("/schedules/{name}/pause")
+def pause(service: TheService, name: str) -> Response:
+    return go_to(url("schedules", service.schedules.pause(name).name))
+
+
+@router.post("/schedules/{name}/resume")
+def resume(service: TheService, name: str) -> Response:
+    return go_to(url("schedules", service.schedules.resume(name).name))
+
+
+@router.post("/schedules/{name}/remove")
+def remove(service: TheService, name: str) -> Response:
+    service.schedules.remove(name)
+    return go_to("/schedules")
+
+
+def _runs(history: Sequence[Job]) -> list[Run]:
+    runs = []
+    before: Job | None = None
+    for job in reversed(history):
+        earlier = before.headline if before else {}
+        moves = {
+            name: value - earlier[name]
+            for name, value in job.headline.items()
+            if {type(value), type(earlier.get(name))} <= {int, float}
+        }
+        runs.append(Run(job, before, moves))
+        before = job if job.headline else before
+    return runs[::-1]
+
+
+def _form(
+    request: Request, service: Service, values: Mapping[str, str], problems: Sequence[Problem] = ()
+) -> Response:
+    jobs = [job for job in service.jobs.list(limit=_JOBS_OFFERED).items if job.schedule is None]
+    if (chosen := values.get("job")) and all(job.id != chosen for job in jobs):
+        jobs.insert(0, service.jobs.get(chosen))
+    return render(
+        request,
+        "new_schedule.html",
+        422 if problems else 200,
+        values=values,
+        problems=problems,
+        jobs=jobs,
+        repeats=cadence.REPEATS,
+        weekdays=cadence.WEEKDAYS,
+        zones=_zones(),
+    )
+
+
+@cache
+def _zones() -> dict[str, str]:
+    places = sorted(zone for zone in available_timezones() if "/" in zone and zone[:4] != "Etc/")
+    return {zone: zone.replace("_", " ") for zone in ["UTC", *places]}

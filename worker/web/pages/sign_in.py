@@ -1,0 +1,63 @@
+"""Signing in with the server's token, and out again."""
+
+import base64
+import hashlib
+import re
+from functools import cache
+from importlib.resources import files
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request, Response
+
+from worker.web import sessions
+from worker.web.needs import TheService
+from worker.web.pages.forms import Posted, go_to, texts_in
+from worker.web.policy import page_policy
+from worker.web.templating import render
+
+router = APIRouter()
+
+Onward = Annotated[str, Query(alias="next")]
+
+
+@router.get("/sign-in")
+def sign_in_page(request: Request, onward: Onward = "/") -> Response:
+    return go_to(_own(onward)) if request.state.trusted else _page(request, onward, wrong=False)
+
+
+@router.post("/sign-in")
+def sign_in(request: Request, service: TheService, form: Posted, onward: Onward = "/") -> Response:
+    response = go_to(_own(onward))
+    if token := service.settings.token:
+        if not sessions.is_token(texts_in(form).get("token", "").encode(), token):
+            return _page(request, onward, wrong=True)
+        sessions.start_session(request, response, token)
+    return response
+
+
+@router.post("/sign-out")
+def sign_out() -> Response:
+    response = go_to("/sign-in")
+    response.delete_cookie(sessions.COOKIE, httponly=True)
+    return response
+
+
+def _own(address: str) -> str:
+    """The address if it is a path on this server. Browsers read // and /\\ as another host."""
+    return address if re.fullmatch(r"/(?![/\\])[!-~]*", address) else "/"
+
+
+def _page(request: Request, onward: str, wrong: bool) -> Response:
+    styles, digest = _styles()
+    values = {"onward": _own(onward), "wrong": wrong, "styles": styles}
+    response = render(request, "sign_in.html", 401 if wrong else 200, **values)
+    response.headers["Content-Security-Policy"] = page_policy(f"'sha256-{digest}'")
+    return response
+
+
+@cache
+def _styles() -> tuple[str, str]:
+    """The style sheets and their hash. The page carries them, since /static needs the token."""
+    folder = files("worker.web") / "static"
+    styles = "".join((folder / name).read_text("utf-8") for name in ("base.css", "forms.css"))
+    return styles, base64.b64encode(hashlib.sha256(styles.encode()).digest()).decode()

@@ -1,0 +1,78 @@
+// Comforts only: every page works without this script.
+"use strict";
+
+const POLL_MS = 700;
+const STATES_A_UNIT = /[^-+\d\s.,;eE]|\d-\d/;
+
+function showLocalTimes() {
+  const format = new Intl.DateTimeFormat("en-GB", {
+    day: "numeric", month: "short", year: "numeric",
+    hour: "2-digit", minute: "2-digit", timeZoneName: "short",
+  });
+  for (const time of document.querySelectorAll("time")) {
+    time.textContent = format.format(new Date(time.dateTime));
+  }
+}
+
+async function watch(panel) {
+  for (;;) {
+    await new Promise((resume) => setTimeout(resume, POLL_MS));
+    const reply = await fetch(panel.dataset.watch).catch(() => null);
+    if (!reply || reply.status >= 500) continue; // the server may be restarting
+    const job = reply.ok ? await reply.json() : null;
+    if (job?.status !== panel.dataset.status) return location.reload();
+    panel.querySelector("progress").value = job.progress;
+    panel.querySelector("output").value = `${Math.floor(100 * job.progress)} %`;
+  }
+}
+
+// "20 ft" must not stand beside an "m".
+function hideUnitOnceTyped(unit) {
+  const input = unit.previousElementSibling;
+  const update = () => (unit.hidden = STATES_A_UNIT.test(input.value));
+  input.addEventListener("input", update);
+  addEventListener("pageshow", update);
+}
+
+function refuseLargeFiles(input) {
+  input.addEventListener("change", () => {
+    const largest = Number(input.dataset.largest);
+    const large = input.files[0]?.size > largest;
+    input.setCustomValidity(large ? `This file is larger than ${largest / 1e6} MB.` : "");
+  });
+}
+
+// What is stored is what the preview shows, so a changed setting has to be read first.
+function holdUntilReread(settings) {
+  const store = document.getElementById(settings.dataset.outdates);
+  settings.addEventListener("input", () => {
+    if (!store) return;
+    store.querySelector("button").disabled = true;
+    store.querySelector("[data-outdated]").hidden = false;
+  });
+}
+
+function suggestOwnZone(select) {
+  const zone = Intl.DateTimeFormat().resolvedOptions().timeZone;
+  if ([...select.options].some((option) => option.value === zone)) select.value = zone;
+}
+
+// A fault's link leads to a box that is hidden if the value is a distribution.
+function leadToField(link) {
+  link.addEventListener("click", (event) => {
+    const field = document.getElementById(link.hash.slice(1))?.closest(".field");
+    const box = [...(field?.querySelectorAll("input, select") ?? [])].find((each) => each.offsetParent);
+    if (box) {
+      event.preventDefault();
+      box.focus();
+    }
+  });
+}
+
+showLocalTimes();
+document.querySelectorAll("[data-watch]").forEach(watch);
+document.querySelectorAll(".unit").forEach(hideUnitOnceTyped);
+document.querySelectorAll("[data-largest]").forEach(refuseLargeFiles);
+document.querySelectorAll("[data-outdates]").forEach(holdUntilReread);
+document.querySelectorAll("[data-own-zone] #timezone").forEach(suggestOwnZone);
+document.querySelectorAll("[role=alert] a[href^='#']").forEach(leadToField);

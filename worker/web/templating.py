@@ -1,0 +1,60 @@
+"""Filling in the pages' templates. Whatever is put into one is escaped."""
+
+import re
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any
+from urllib.parse import quote, urlencode
+
+from fastapi import Request
+from fastapi.responses import HTMLResponse
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from simulator._version import __version__
+from simulator.analyses.registry import get_kind
+from simulator.reports.labels import label_of, number_text, value_text
+
+
+def url(*steps: str, **query: Any) -> str:
+    """An address on this server. Each step may be any text; empty query values are left out."""
+    given = urlencode({name: value for name, value in query.items() if value})
+    return "/" + "/".join(quote(step, safe="") for step in steps) + (given and f"?{given}")
+
+
+def render(request: Request, template: str, status: int = 200, /, **values: Any) -> HTMLResponse:
+    """A whole page."""
+    context: Mapping[str, Any] = {
+        "trusted": getattr(request.state, "trusted", False),
+        "signed_in": getattr(request.state, "signed_in", False),
+        "no_worker": getattr(request.state, "no_worker", False),
+        **values,
+    }
+    page = _TEMPLATES.get_template(template).render(context)
+    return HTMLResponse(page.encode(errors="replace"), status)
+
+
+def _reading_time(time: datetime | float) -> str:
+    return f"{time:%Y-%m-%d %H:%M}" if isinstance(time, datetime) else f"day {number_text(time)}"
+
+
+_TEMPLATES = Environment(
+    loader=PackageLoader("worker.web"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_TEMPLATES.globals |= {
+    "url": url,
+    "version": __version__,
+    "label_of": label_of,
+    "value_text": value_text,
+}
+# The same test is in pages.js. A date counts, since it needs no unit either.
+_TEMPLATES.tests["stating_a_unit"] = re.compile(r"[^-+\d\s.,;eE]|\d-\d").search
+_TEMPLATES.filters |= {
+    "kind_title": lambda kind: get_kind(kind).title,
+    "number": number_text,
+    "reading_time": _reading_time,
+    "counted": lambda count, noun: f"{count:,} {noun}{'' if count == 1 else 's'}",
+}
