@@ -39,7 +39,7 @@ class CaseError(ClayloadError, ValueError):
 
 def quote(value: object) -> str:
     """A user's value as it should stand in a message: quoted if text, printable and short."""
-    text = f'"{value}"' if isinstance(value, str) else str(value)
+    text = f'"{value}"' if isinstance(value, str) else "null" if value is None else str(value)
     if len(text) > _LONGEST_QUOTE:
         text = text[: _LONGEST_QUOTE - 1] + "…"
     return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)

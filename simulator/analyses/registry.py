@@ -6,6 +6,7 @@ from typing import Any
 
 from simulator.analyses.kind import Kind
 from simulator.errors import CaseError, quote
+from simulator.units.conversion import tidy
 
 MODULES = {
     "forecast": "simulator.analyses.forecast",
@@ -21,7 +22,7 @@ MODULES = {
 
 def kind_name(typed: object) -> str:
     """The registered name for what a case gives as its `kind`."""
-    name = str(typed).strip().lower().replace("_", "-").replace(" ", "-")
+    name = tidy(str(typed)).lower().replace("_", "-").replace(" ", "-")
     if name in MODULES:
         return name
     fault = "missing" if typed is None else f"{quote(typed)} is not a kind of case"

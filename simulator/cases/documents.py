@@ -11,6 +11,7 @@ from collections import Counter
 from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
+from unicodedata import normalize
 
 from simulator.decoding import decode
 from simulator.errors import CaseError, quote
@@ -18,6 +19,13 @@ from simulator.errors import CaseError, quote
 LARGEST_CASE_BYTES = 64 * 2**20
 _DEEPEST = 12
 _SURROGATE = re.compile("[\ud800-\udfff]")
+# Full-width forms and odd spaces are made plain where they would be a syntax error: outside
+# quotes and comments, which the group passes over.
+_QUOTED_OR_WIDE = re.compile(
+    r"(\"{3}.*?\"{3}|'{3}.*?'{3}|\"(?:[^\"\\\n]|\\.)*+\"?|'[^'\n]*+'?|#[^\n]*)"
+    r"|[\uff01-\uff5e\u00a0\u2000-\u200a\u202f\u3000]",
+    re.S,
+)
 _TOML_ADVICE = (
     (r"[“”‘’]", 'use straight quotes, "like this"'),
     (r"=\s*-?\d+,\d+\s*(#.*)?$", 'write a decimal point, or put the value in quotes: "18,5"'),
@@ -34,14 +42,19 @@ def parse_document(data: bytes | str, filename: str = "") -> dict[str, Any]:
         raise CaseError.at(where, f"larger than the limit of {LARGEST_CASE_BYTES >> 20} MB")
     text = decode(data) if isinstance(data, bytes) else data
     text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    if not text.strip():
+        raise CaseError.at(where, "there is nothing in it")
+    if not text.isascii():
+        text = _QUOTED_OR_WIDE.sub(lambda found: found[1] or normalize("NFKC", found[0]), text)
     try:
         if text.lstrip().startswith("{") or filename.lower().endswith(".json"):
             document = json.loads(text, object_pairs_hook=_without_repeats)
         else:
             document = tomllib.loads(text)
     except json.JSONDecodeError as error:
-        cause = f"not valid JSON: {error.msg} (at line {error.lineno}, column {error.colno})"
-        raise CaseError.at(where, cause) from None
+        place = f"(at line {error.lineno}, column {error.colno})"
+        rest = quote(text[error.pos : error.pos + 30].partition("\n")[0])
+        raise CaseError.at(where, f"not valid JSON: {error.msg} {place} at {rest}") from None
     except tomllib.TOMLDecodeError as error:
         raise CaseError.at(where, f"not valid TOML: {error}{_advice(text, str(error))}") from None
     except CaseError:

@@ -32,8 +32,20 @@ def test_shift_jis_with_full_width_digits(tmp_path):
 
 
 @pytest.mark.parametrize(
+    "text",
+    [
+        'name\u00a0=\u3000"２\u00a0\\"ｍ"  # it\'s\ncover ＝ ２５．５',
+        '{"name":\u00a0"２\u00a0\\"ｍ"，"cover"：２５．５}',
+    ],
+)
+def test_full_width_forms_and_odd_spaces_are_mended_only_outside_quotes(text):
+    assert parse_document(text) == {"name": '２\u00a0"ｍ', "cover": 25.5}
+
+
+@pytest.mark.parametrize(
     ("text", "cause"),
     [
+        (" \n", "nothing in it"),
         ('kind = "forecast"\ncover = 25 m', "line 2.*with a unit in quotes"),
         ("alpha = 1,1\n", "line 1.*decimal point"),
         ("kind = “forecast”\n", "straight quotes"),

@@ -94,7 +94,7 @@ def test_all_faults_come_at_once():
 
 
 def test_words_may_be_in_any_letter_case():
-    typed = metro({"kind": "Forecast", "tunnel.shape": " CIRCLE ", "ground.water": "Separate"})
+    typed = metro({"kind": "Ｆorecast", "tunnel.shape": " CIRCLE ", "ground.water": "Separate"})
     assert simulator.run(typed).summary == simulator.run(METRO).summary
 
 
