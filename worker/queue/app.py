@@ -10,8 +10,9 @@ from worker.settings import Settings
 
 QUEUE = "clayload"
 TASK = "clayload.work"
+KILL_AFTER_SECONDS = 5
+"""How long a job that has reached the time limit is given to stop of its own accord."""
 
-_KILL_AFTER_SECONDS = 5
 _SQLITE_SCHEME = "embedded"
 
 TRANSPORT_ALIASES[_SQLITE_SCHEME] = "worker.queue.sqlite_transport:Transport"
@@ -26,6 +27,8 @@ def create_app(settings: Settings, socket_seconds: float = 5) -> Celery:
     else:
         url = settings.broker_url or ""
         options = {"socket_timeout": socket_seconds, "socket_connect_timeout": socket_seconds}
+        # Keep acknowledgements local. One that Redis misses would hold a process's slot for ever.
+        options["ack_emulation"] = False
     app = Celery("clayload", set_as_current=False, fixups=[])
     app.conf.update(
         # Unlike `broker_url`, these two are not overridden by another project's CELERY_BROKER_URL.
@@ -44,7 +47,7 @@ def create_app(settings: Settings, socket_seconds: float = 5) -> Celery:
         worker_enable_prefetch_count_reduction=False,
         worker_cancel_long_running_tasks_on_connection_loss=False,
         task_soft_time_limit=settings.time_limit_seconds,
-        task_time_limit=settings.time_limit_seconds + _KILL_AFTER_SECONDS,
+        task_time_limit=settings.time_limit_seconds + KILL_AFTER_SECONDS,
         worker_enable_remote_control=False,
         worker_lost_wait=1,
         worker_proc_alive_timeout=60,

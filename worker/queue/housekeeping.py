@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection
 from contextlib import suppress
 
 from worker.errors import UnavailableError
+from worker.queue.app import KILL_AFTER_SECONDS
 from worker.queue.broker import MOST_NUDGES, Broker
 from worker.queue.execution import overran
 from worker.queue.firing import fire_due
@@ -97,12 +98,17 @@ class Housekeeper:
         self._last_beat = clock
 
     def _bury_dead(self) -> None:
-        """Release the steps of this worker's dead processes, without waiting for their leases."""
+        """Release the steps of this worker's dead processes, without waiting for their leases.
+
+        A step far past the time limit counts too: Celery's timers stand still without the broker.
+        """
+        limit = self._settings.time_limit_seconds
         for holding in self.holdings():
-            if holding.pid in self._processes():
+            alive = holding.pid in self._processes()
+            if alive and holding.held_seconds < limit + KILL_AFTER_SECONDS:
                 continue
             with suppress(LeaseLostError), self._database.write() as connection:
-                if holding.held_seconds >= self._settings.time_limit_seconds:
+                if holding.held_seconds >= limit:
                     leases.fail(connection, holding.lease, overran(self._settings))
                 else:
                     reason = "its process died, perhaps for lack of memory"

@@ -11,6 +11,7 @@ import warnings
 from contextlib import suppress
 from typing import Any, NoReturn
 
+from billiard import active_children
 from celery import bootsteps
 from celery.exceptions import SecurityWarning
 from celery.worker import state
@@ -29,6 +30,10 @@ _LOOK_SECONDS = 0.05
 log = logging.getLogger(__name__)
 
 
+def _pool_processes() -> list[int]:
+    return [process.pid for process in active_children()]
+
+
 class Supervisor:
     """Runs a worker until it is signalled, or until the process `parent` has gone."""
 
@@ -37,9 +42,9 @@ class Supervisor:
         self._concurrency = concurrency
         self._parent = parent
         self._name = f"{os.getpid()}-{secrets.token_hex(3)}@{socket.gethostname()}"
-        self._housekeeper = Housekeeper(settings, self._name, concurrency, self._processes)
+        self._housekeeper = Housekeeper(settings, self._name, concurrency, _pool_processes)
         self._using_database = threading.Lock()
-        self._pool: Any = None
+        self._begun = False
         self._stop_by: float | None = None
         self._exit_code = 0
         # Left ignored under nohup.
@@ -53,7 +58,7 @@ class Supervisor:
             requires = ("celery.worker.components:Pool",)
 
             def start(self, parent: Any) -> None:
-                supervisor._begin(parent.pool)
+                supervisor._begin()
 
         configure_logging(self._settings)
         # The warning is about unpickling messages as root. Only JSON is accepted.
@@ -76,12 +81,12 @@ class Supervisor:
             log.exception("The worker cannot go on")
         if self._stop_by is None:
             self._exit_code, self._stop_by = 1, time.monotonic()
-        if self._pool is not None:
-            time.sleep(_LONGEST_STOP_SECONDS)
+        if self._begun:
+            time.sleep(_LONGEST_STOP_SECONDS)  # Housekeeping winds up, and ends the process.
         os._exit(self._exit_code)
 
-    def _begin(self, pool: Any) -> None:
-        self._pool = pool
+    def _begin(self) -> None:
+        self._begun = True
         for number in (signal.SIGTERM, signal.SIGINT):
             signal.signal(number, self._ask_to_stop)
         ignored = self._hang_up == signal.SIG_IGN
@@ -101,9 +106,6 @@ class Supervisor:
     def _before_fork(self) -> None:
         self._using_database.acquire()
         self._housekeeper.disconnect()
-
-    def _processes(self) -> list[int]:
-        return list(self._pool.info["processes"]) if self._pool._pool else []
 
     def _ask_to_stop(self, *_: object) -> None:
         """Take no more work. Asked again, do not wait for the jobs in hand either."""
@@ -145,7 +147,7 @@ class Supervisor:
         self._exit()
 
     def _kill_pool(self) -> None:
-        for pid in self._processes():
+        for pid in _pool_processes():
             with suppress(ProcessLookupError):
                 os.kill(pid, signal.SIGKILL)
 
