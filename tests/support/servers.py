@@ -28,7 +28,7 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def until(condition, seconds=90, what="the condition"):
+def until(condition, seconds=60, what="the condition"):
     """Poll until `condition()` gives something true, and return that."""
     deadline = time.monotonic() + seconds
     while not (outcome := condition()):
