@@ -217,7 +217,7 @@ KIND: Kind[SandCase] = Kind(
         Equation(
             "Constants",
             "a = π/4 + φ/2;  b = 2a;  T = tan φ;  E = e^(a·T);  N = 9T² + 1",
-            f"{_SAND}, eq. 5.17",
+            f"{_SAND}, eq. 5.17; in the spiral, b is an angle",
         ),
         Equation(
             "Spiral",

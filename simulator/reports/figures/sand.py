@@ -45,7 +45,7 @@ def _zone(canvas: FigureBase, result: Result) -> None:
         axes.plot(x, y, color=GREEN, ls="--", label=f"Kommerell's ellipse, {loosened:.3g} m high")
     _pressures(bars, result)
     handles = [*axes.get_legend_handles_labels()[0], *bars.get_legend_handles_labels()[0]]
-    canvas.legend(handles=handles, loc="outside lower center", ncols=3)
+    canvas.legend(handles=handles, loc="outside lower center", ncols=2)
 
 
 def _pressures(axes: Axes, result: Result) -> None:

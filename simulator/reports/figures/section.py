@@ -110,8 +110,9 @@ class TunnelSection:
             axes.text(-half - gap / 3, level, words, color=BLUE, ha="right", va="center")
         _surcharge(axes, across, [top, top], gap, self._values["ground.surcharge"])
         x = -half + 2 * gap
+        space = " " if top > 4 * gap else "\n"
         shortened = " (shortened)" if self._squeeze < 1 else ""
-        _dimension(axes, (x, 0), (x, top), f"Cover {self._cover:.4g} m{shortened}")
+        _dimension(axes, (x, 0), (x, top), f"Cover{space}{self._cover:.4g} m{shortened}")
         axes.plot([x - gap / 2, 0], [0, 0], color=GREY, lw=0.5)
 
     def _tunnel(self) -> None:
@@ -193,10 +194,11 @@ def _wall(axes: Axes, values: _Values) -> None:
         f"Slope β = {slope:.4g}°",
         f"Batter = {batter:.4g}°",
     )
-    beside: dict[str, Any] = {"transform": axes.transAxes, "linespacing": 1.5}
-    axes.text(1.0, 0.42, "\n".join(lines), va="bottom", **beside)
+    beside = right + 0.1 * height
+    axes.update_datalim([(beside + 0.3 * (right - left), 0)])
+    axes.text(beside, 0.5 * height, "\n".join(lines), va="bottom", linespacing=1.5)
     words = f"Weight and inertia:\nkh = {kh:.4g}, kv = {kv:.4g}"
-    axes.text(1.0, 0.36, words, color=RED, va="top", **beside)
+    axes.text(beside, 0.6 * height, words, color=RED, va="top", linespacing=1.5)
     axes.set_axis_off()
 
 

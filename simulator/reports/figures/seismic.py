@@ -20,6 +20,7 @@ _FAMILIES: dict[str, dict[str, Any]] = {
     "plus_m": {"color": BLUE, "linestyle": "-"},
     "minus_m": {"color": ORANGE, "linestyle": "--"},
 }
+_PANEL_SHAPE = 0.76  # height over width
 _FAMILY_NAMES = {"plus_m": "+m", "minus_m": "−m"}
 
 
@@ -57,6 +58,13 @@ def _pressure(canvas: FigureBase, result: Result) -> None:
     legend_below(pair[0], columns=3)
 
 
+def _show_to_scale(axes: Axes, x: tuple[float, float], y: tuple[float, float]) -> None:
+    """Show at least this much, with y downwards and true angles, and still fill the panel."""
+    half_width = max(x[1] - x[0], (y[1] - y[0]) / _PANEL_SHAPE) / 2
+    sides = floats([-half_width, half_width])
+    axes.set(xlim=np.mean(x) + sides, ylim=np.mean(y) - _PANEL_SHAPE * sides, aspect="equal")
+
+
 def _line(result: Result, state: str, family: str) -> Array:
     """The points of one slip line, as rows of x and depth from the foot upwards."""
     table = result.tables["slip_lines"]
@@ -65,7 +73,7 @@ def _line(result: Result, state: str, family: str) -> Array:
 
 
 def _slip_lines(canvas: FigureBase, result: Result) -> None:
-    values, pair = inputs_of(result), canvas.subplots(1, 2, sharex=True, sharey=True)
+    values, pair = inputs_of(result), canvas.subplots(1, 2)
     height, slope = values["wall.height"], np.radians(values["ground.slope"])
     lines = {(s, family): _line(result, s, family) for s in _STATES for family in _FAMILIES}
     x = np.concatenate([line[:, 0] for line in lines.values()])
@@ -83,7 +91,8 @@ def _slip_lines(canvas: FigureBase, result: Result) -> None:
             axes.add_collection(net, autolim=False).set_clip_path(ground)
             axes.plot(*line.T, lw=2, label=f"{_FAMILY_NAMES[family]} family", **look)
         top, base = corners[:, 1].min() - 0.05 * height, corners[:, 1].max()
-        axes.set(xlim=(left, right), ylim=(base, top), xlabel="From the top of the wall (m)")
+        _show_to_scale(axes, (left, right), (top, base))
+        axes.set_xlabel("From the top of the wall (m)")
         axes.set_title(state.capitalize(), fontsize=10)
     pair[0].set_ylabel("Depth (m)")
     legend_below(pair[0])
@@ -107,7 +116,7 @@ def _mohr_circle(axes: Axes, result: Result, row: int) -> None:
     axes.plot(centre + radius * np.cos(turn), radius * np.sin(turn), color=INK, lw=1.4)
     # The origin is shown, unless that would shrink the circle to a dot.
     view = (min(centre - reach, 0.0) if centre < 3 * reach else centre - reach, centre + reach)
-    sigma = floats(view)
+    sigma = floats([view[0] - reach, view[1] + reach])
     if phi:
         sigma[0] = max(sigma[0], -values["ground.cohesion"] / np.tan(phi))
     strength = values["ground.cohesion"] + sigma * np.tan(phi)
@@ -127,7 +136,7 @@ def _mohr_circle(axes: Axes, result: Result, row: int) -> None:
         axes.plot(*ray, marker="o", markevery=[1], ms=6, lw=1.3, label=label, **look)
     axes.plot(*pole, "D", color=INK, mfc="white", ms=7, label="Pole")
     axes.axhline(0, color=GREY, lw=0.8)
-    axes.set(xlim=view, ylim=(reach, -reach), xlabel="σ (kPa)")
-    axes.set_aspect("equal")
-    stresses = f"σ = {wall[0]:.1f}, τ = {wall[1] + 0.0:.1f} kPa"
+    _show_to_scale(axes, view, (-reach, reach))
+    axes.set_xlabel("σ (kPa)")
+    stresses = f"σ = {wall[0]:z.1f}, τ = {wall[1]:z.1f} kPa"
     axes.set_title(f"{state.capitalize()}: on the wall {stresses}", fontsize=10)

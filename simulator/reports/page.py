@@ -1,0 +1,119 @@
+"""The calculation report: one HTML page that prints well, with no scripts and nothing external."""
+
+import base64
+from collections.abc import Iterator, Mapping
+from functools import cache
+from itertools import takewhile
+from typing import Any, NamedTuple
+
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+
+from simulator.analyses.registry import get_kind
+from simulator.reports import MEDIA_TYPES
+from simulator.reports.figures import Drawing, draw_sheet, drawings
+from simulator.reports.figures.section import sketch
+from simulator.reports.labels import (
+    heading,
+    kind_title,
+    number_text,
+    summary_rows,
+    swept,
+    title_of,
+)
+from simulator.reports.record import record_rows
+from simulator.reports.tables import Excerpt, excerpt, excerpts, row_count
+from simulator.result import Result
+
+_MOST_ROWS = 31
+_MOST_APPENDIX_ROWS = 21
+_COLUMNS_ACROSS = 7
+# A figure of very many points is smaller, and quicker to open, as a picture.
+_LARGEST_SVG = 400_000
+
+
+class _Image(NamedTuple):
+    title: str
+    address: str
+
+
+def render(result: Result) -> bytes:
+    """The report, in UTF-8. The same result always gives the same bytes."""
+    kind, summary = get_kind(result.kind), list(summary_rows(result))
+    shown = list(excerpts(result, _MOST_ROWS))
+    by_name, section = {row.name: row for row in summary}, sketch(result)
+    page = _template().render(
+        title=title_of(result),
+        kind_title=kind_title(result),
+        headline=summary if swept(result) else [by_name[n] for n in kind.headline if n in by_name],
+        warnings=result.warnings,
+        sketch=section and _image(result, section),
+        inputs=[_input_cells(row) for row in result.provenance["inputs"] if row["field"] != "name"],
+        equations=kind.equations,
+        summary=summary,
+        tables=shown,
+        figures=[_image(result, drawing) for drawing in drawings(result).values()],
+        limits=kind.limits,
+        record=list(record_rows(result)),
+        appendix=list(_appendix(result, shown)),
+        version=result.provenance["version"],
+        checksum=result.provenance["case_sha256"],
+    )
+    return page.encode()
+
+
+@cache
+def _template() -> Template:
+    environment = Environment(
+        loader=PackageLoader("simulator.reports"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template("report.html")
+
+
+def _image(result: Result, drawing: Drawing) -> _Image:
+    extension = "svg"
+    if len(content := draw_sheet(result, [drawing], extension)) > _LARGEST_SVG:
+        content = draw_sheet(result, [drawing], extension := "png")
+    encoded = base64.b64encode(content).decode()
+    return _Image(drawing.title, f"data:{MEDIA_TYPES[extension]};base64,{encoded}")
+
+
+def _input_cells(row: Mapping[str, Any]) -> tuple[str, str | None, str]:
+    """The field, its text as typed (None for a default), and its value in SI."""
+    values = row["value"] if isinstance(row["value"], list) else [row["value"]]
+    text = ", ".join(number_text(value, 7) for value in values)
+    if row["unit"] and isinstance(row["value"], float | list):
+        text += f" {row['unit']}"
+    if "distribution" in row:
+        text = f"{row['distribution']}; mean {text}"
+    return row["field"], row["typed"], text
+
+
+def _appendix(result: Result, shown: list[Excerpt]) -> Iterator[Excerpt]:
+    """The columns that the body leaves out, in blocks that fit across a page.
+
+    Each block starts with the columns that tell its rows apart.
+    """
+    printed = {(table.name, words) for table in shown for words in table.headings}
+    for name, table in result.tables.items():
+        if not row_count(table):
+            continue
+        words = [column for column, values in table.items() if isinstance(values[0], str)]
+        leading = list(takewhile(words.__contains__, table))[:2]
+        keys = list(swept(result)) or leading or [next(iter(table))]
+        rest = [
+            column
+            for column, values in table.items()
+            if column not in keys
+            and (name, heading(result, column)) not in printed
+            and any(value is not None for value in values)
+        ]
+        blocks = -(-len(rest) // max(_COLUMNS_ACROSS - len(keys), 2))
+        for block in range(blocks):
+            chosen = rest[block * len(rest) // blocks : (block + 1) * len(rest) // blocks]
+            columns = {column: table[column] for column in [*keys, *chosen]}
+            part = excerpt(result, name, columns, _MOST_APPENDIX_ROWS)
+            yield part._replace(title=f"{part.title}, continued") if block else part
