@@ -104,6 +104,7 @@ SCENARIOS = {
         )
     ),
     "wide-priors": Scenario(priors=False),
+    "90-days-wide-priors": Scenario(days=every(1, 91), priors=False),
     "drift": Scenario(noise=lambda rng, days: usual(rng, days) - 5 * days / YEAR),
     "fast-consolidation": Scenario(truth=consolidating(30, 200)),
     "slow-consolidation": Scenario(truth=consolidating(YEAR, 10 * YEAR)),

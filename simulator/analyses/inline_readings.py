@@ -15,7 +15,7 @@ from simulator.units import Dimension
 
 _SKIPS_LISTED = 5
 _LARGEST_VALUE = 1e15
-SECONDS_PER_READING = 1e-5
+SECONDS_PER_READING = 7e-6
 
 
 def series_of(readings: Readings) -> Series:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from simulator.analyses import forecast, sampling
+from simulator.analyses.ages import history_days
 from simulator.analyses.calibration import about
 from simulator.analyses.calibration.backtest import backtest
 from simulator.analyses.calibration.checks import calibration_checks, prior_notes
@@ -45,11 +46,12 @@ def analyse(case: CalibrationCase, progress: Progress) -> Outcome:
     }
     checks = [
         *shared_checks(case, record, bands, ahead.summary),
-        *calibration_checks(fitter, record, kept, fits[chief], curves[chief], test),
+        *calibration_checks(fitter, record, kept, fits, curves, test),
     ]
     more = {f"backtest_{name}_kpa": curve for name, curve in test.curves.items()}
+    cautions = _cautions(case, fits[chief], ahead.summary[f"{chief}_limit_day"])
     return joined(
-        Outcome(status(checks).summary, warnings=[*record.notes, *_cautions(case, fits[chief])]),
+        Outcome(status(checks).summary, warnings=[*record.notes, *cautions]),
         ahead,
         parameters(case, fits),
         Outcome({"backtest_split_day": test.split_day}, {"backtest": test.table}),
@@ -77,9 +79,11 @@ def _fit(fitter: Fitter, record: Record, progress: Progress) -> tuple[Mask, dict
     return kept, fits
 
 
-def _cautions(case: CalibrationCase, fit: Posterior) -> list[str]:
+def _cautions(case: CalibrationCase, fit: Posterior, limit_day: float) -> list[str]:
     typical = typical_lining(fit)
     notes = [*prior_notes(case), *sampling.truncation_warnings(priors_of(case))]
+    if min(history_days(case)[0], limit_day) < case.relaxation.t0 * (1 - 1e-9):
+        notes.append("Loads at times before t0 are an extrapolation of the relaxation law.")
     return notes + [flag.message for flag in model_cautions(typical, summary(typical)) if flag.rows]
 
 

@@ -1,13 +1,14 @@
 """What to know before trusting a calibration, for the model that the case goes by."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from simulator.analyses.ages import age_text
 from simulator.analyses.calibration.backtest import FEWEST_FOR_BACKTEST, Backtest, plain_fits
 from simulator.analyses.calibration.outlook import width_ratio
-from simulator.analyses.calibration.posterior import Fitter, Posterior
+from simulator.analyses.calibration.posterior import FEWEST_READINGS, Fitter, Posterior
+from simulator.analyses.lining import Lining, Model
 from simulator.analyses.monitoring.checklist import MODEL_NAMES, Check
 from simulator.analyses.monitoring.record import Record
 from simulator.analyses.monitoring.residuals import rms
@@ -25,10 +26,19 @@ _MANY_SPIKES = 0.05
 
 
 def calibration_checks(
-    fitter: Fitter, record: Record, kept: Mask, fit: Posterior, curve: Array, test: Backtest
+    fitter: Fitter,
+    record: Record,
+    kept: Mask,
+    fits: Mapping[Model, Posterior],
+    curves: Mapping[Model, Array],
+    test: Backtest,
 ) -> Iterator[Check]:
-    """`curve` is the fit's median at each reading, and `kept` marks those that are not spikes."""
-    yield _follows(fitter, record.days[kept], record.pressure[kept], curve[kept], fit)
+    """`curves` has each fit's median at the readings. `kept` marks those that are not spikes."""
+    days, pressure = record.days[kept], record.pressure[kept]
+    plain = _plain_rmse(fitter, days, pressure)
+    follows = {m: _follows(m, days, pressure - curves[m][kept], plain, record.level) for m in fits}
+    fit = fits[fitter.unknowns.case.monitoring.model]
+    yield follows[fit.model]
     yield _predicts(fit, test)
     yield _no_bound_hit(fit)
     yield _informed(fit)
@@ -39,6 +49,7 @@ def calibration_checks(
     spikes = f"Readings left out of the fit as spikes: {(~kept).sum():,} of {len(kept):,}."
     yield Check("Spikes are few", bool((~kept).mean() <= _MANY_SPIKES), spikes)
     yield _settled(fit)
+    yield from (_other_model(follows[model], fits[model]) for model in fits if model != fit.model)
 
 
 def prior_notes(case: CalibrationCase) -> Iterator[str]:
@@ -57,19 +68,42 @@ def prior_notes(case: CalibrationCase) -> Iterator[str]:
         yield f"Held fixed, so the band carries no doubt about them: {', '.join(fixed)}."
 
 
-def _follows(fitter: Fitter, days: Array, pressure: Array, curve: Array, fit: Posterior) -> Check:
-    statement, error = "The model follows the readings", rms(pressure - curve)
-    plain = min(rms(pressure - law.at(days)) for law in plain_fits(fitter, days, pressure).values())
+def _plain_rmse(fitter: Fitter, days: Array, pressure: Array) -> float:
+    """The RMSE of the better of the empirical law and a hyperbola, fitted afresh in each stage."""
+    stages, squares = Lining(fitter.unknowns.case).stage_at(days), 0.0
+    for stage in np.unique(stages):
+        ages, readings = days[stages == stage], pressure[stages == stage]
+        if len(ages) >= FEWEST_READINGS:
+            laws = plain_fits(fitter, ages, readings).values()
+            squares += min(np.sum((readings - law.at(ages)) ** 2) for law in laws)
+    return float(np.sqrt(squares / len(days)))
+
+
+def _follows(model: Model, days: Array, residual: Array, plain: float, level: float) -> Check:
+    statement, error = "The model follows the readings", rms(residual)
     finding = (
-        f"The RMSE of {MODEL_NAMES[fit.model]} is {error:.3g} kPa; that of the better of the"
+        f"The RMSE of {MODEL_NAMES[model]} is {error:.3g} kPa; that of the better of the"
         f" empirical law and a hyperbola is {plain:.3g} kPa."
     )
     # A curve with free constants also fits some of the noise, and most of it if readings are few.
     allowance = 1.25 * (1 + 6 / len(days))
-    if error <= np.hypot(allowance * plain, 0.01 * fitter.level):
+    # In under a year it can follow the season too.
+    slack = 0.01 if days[-1] - days[0] >= _NEARLY_A_YEAR else 0.025
+    if error <= np.hypot(allowance * plain, slack * level):
         return Check(statement, True, finding)
     advice = "The model does not follow these readings, so do not rely on its band."
-    return Check(statement, False, f"{finding} {advice}", "watch")
+    too_low = np.median(residual[-max(len(days) // 10, 3) :]) > error / 2
+    return Check(statement, False, f"{finding} {advice}", "alert" if too_low else "watch")
+
+
+def _other_model(follows: Check, fit: Posterior) -> Check:
+    """Its results are reported too, so they must not pass as sound when they are not."""
+    statement, name = "The other model fits too", MODEL_NAMES[fit.model]
+    if follows.passed and _no_bound_hit(fit).passed:
+        finding = f"The readings also fit {name}. To go by it, set monitoring.model."
+        return Check(statement, True, finding)
+    fault = "hits a bound of the priors" if follows.passed else "does not follow the readings"
+    return Check(statement, False, f"Do not rely on the results of {name}, which {fault}.")
 
 
 def _predicts(fit: Posterior, test: Backtest) -> Check:
@@ -91,8 +125,8 @@ def _no_bound_hit(fit: Posterior) -> Check:
     for path, where in zip(fit.lining.values, fit.probabilities, strict=True):
         for side, distance in (("lower", where), ("upper", 1 - where)):
             middle, far = np.quantile(distance, [0.5, 0.95])
-            # Spread evenly from the bound, the median would be at 0.53 of the 95th percentile.
-            if far < 0.25 and middle < 0.4 * far:
+            # Draws that peak at the bound have a median under 0.35 of their 95th percentile.
+            if far < 0.25 and middle < 0.35 * far:
                 hits.append(f"{path} ({side})")
     if not hits:
         return Check(statement, True, "Every input lies clear of the ends of its prior.")

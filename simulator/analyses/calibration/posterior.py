@@ -13,6 +13,7 @@ from simulator.mechanics.arrays import Array
 
 FEWEST_READINGS = 3
 _ROUGH_CLOUD = 128
+_ROUGH_SHARPNESS = 50  # as if there were this many readings: it is a search, not an inference
 _ROUGH_PRECISION = 3e-4  # a share of a typical reading
 _LARGEST_CLOUD = 512
 _SMALLEST_CLOUD = 256
@@ -52,7 +53,7 @@ class Fitter:
 
         def score(curves: Array) -> Array:
             deviation = np.abs(curves - medians).mean(axis=0) + _ROUGH_PRECISION * self.level
-            return np.asarray(-len(medians) * np.log(deviation))
+            return np.asarray(-_ROUGH_SHARPNESS * np.log(deviation))
 
         cloud = self.unknowns.cloud(model, blocks.days, score, _ROUGH_CLOUD, self.rng)
         draws = cloud.draw(_ROUGH_CLOUD)

@@ -72,12 +72,21 @@ def plot_readings(axes: Axes, table: Table, per_day: float = 1.0) -> None:
         axes.plot(time[near], measured[near], "x", color=RED, ms=5, mew=1, label="Spikes")
     if far.any():
         edge = np.where(measured[far] > np.median(measured), 0.98, 0.02)
-        marks = {"color": RED, "ms": 4, "mfc": "none", "label": "Spikes off the scale"}
+        marks: dict[str, Any] = {
+            "color": RED,
+            "ms": 4,
+            "mfc": "none",
+            "label": "Spikes off the scale",
+        }
         axes.plot(time[far], edge, "D", transform=axes.get_xaxis_transform(), **marks)
 
 
 def _spikes(table: Table) -> Mask:
-    return np.array(table.get("spike", [False] * len(table["time_day"])))
+    """Those that a calibration left out or, in a comparison, those far off the scale."""
+    if "spike" in table:
+        return np.array(table["spike"])
+    size = np.abs(column(table, "measured_kpa"))
+    return np.asarray(size > 5 * max(np.median(size), *table["band_high_kpa"]))
 
 
 def plot_band(axes: Axes, result: Result, label: str, per_day: float = 1.0) -> None:
@@ -105,6 +114,8 @@ def draw_record(canvas: FigureBase, result: Result) -> Axes:
     lower.axhline(0, color=GREY, lw=1)
     lower.set_ylabel(f"Reading − {line['label']} (kPa)")
     upper.set_ylabel("Pressure (kPa)")
+    if len(days) == 1:
+        lower.set_xlim(days[0] / 3, days[0] * 3)
     log_time_axis(lower)
     canvas.align_ylabels()
     return upper  # type: ignore[no-any-return]
