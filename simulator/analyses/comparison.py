@@ -25,11 +25,12 @@ def analyse(case: ComparisonCase, progress: Progress) -> Outcome:
     predicted = {model: lining.pressure(model, record.days) for model in MODELS}
     expected = _bands(case, record, predicted)
     checks = list(shared_checks(case, record, expected, ahead.summary))
+    judged = status(checks)
     return joined(
-        Outcome(status(checks).summary, warnings=record.notes),
+        Outcome(judged.summary, warnings=record.notes),
         residuals(case, record, predicted, expected[case.monitoring.model]),
         ahead,
-        status(checks),
+        judged,
         checklist(checks),
     )
 

@@ -50,17 +50,17 @@ def analyse(case: CalibrationCase, progress: Progress) -> Outcome:
     ]
     more = {f"backtest_{name}_kpa": curve for name, curve in test.curves.items()}
     cautions = _cautions(case, fits[chief], ahead.summary[f"{chief}_limit_day"])
+    judged = status(checks)
+    saved = saved_case(case, record, fits[chief], judged.summary["status"])
     return joined(
-        Outcome(status(checks).summary, warnings=[*record.notes, *cautions]),
+        Outcome(judged.summary, warnings=[*record.notes, *cautions]),
         ahead,
         parameters(case, fits),
         Outcome({"backtest_split_day": test.split_day}, {"backtest": test.table}),
         residuals(case, record, curves, bands[chief], ~kept, more),
-        status(checks),
+        judged,
         checklist(checks),
-        Outcome(
-            {}, provenance={"seed": case.uncertainty.seed, **saved_case(case, record, fits[chief])}
-        ),
+        Outcome({}, provenance={"seed": case.uncertainty.seed, **saved}),
     )
 
 
@@ -105,7 +105,7 @@ def check(case: CalibrationCase) -> None:
 def effort(case: CalibrationCase) -> float:
     """Rough seconds for one run."""
     stirring: float = max(len(priors_of(case)) / 3, 1) ** 2.2 * (1 + len(case.stages) / 8)
-    fitting = (0.18 + 2e-5 * case.uncertainty.samples) * stirring
+    fitting = (0.2 + 2e-5 * case.uncertainty.samples) * stirring
     return fitting + forecast.effort(case) + len(case.readings.time or ()) * SECONDS_PER_READING
 
 

@@ -64,7 +64,7 @@ def backtest(
     bands, end = {}, np.array([case.last_day])
     for index, model in enumerate(MODELS):
         step = within(progress, index / 2, (index + 1) / 2)
-        fit = fitter.full(model, fitter.rough(model, days, pressure), days, pressure, _DRAWS, step)
+        fit = fitter.full(model, whole[model].best, days, pressure, _DRAWS, step)
         curves[model], bands[model] = _prediction(fit, record, early)
         finals[model] = np.median(pressures(fit.lining, model, end))
     for name, law in plain_fits(fitter, days, pressure).items():

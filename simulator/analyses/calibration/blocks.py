@@ -1,6 +1,7 @@
 """A record as a few dozen blocks of neighbouring readings, so that a fit's cost stays small."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import Any, Self
 
@@ -34,7 +35,7 @@ class Blocks:
         label += np.searchsorted(stage_days, days, side="right")
         return cls(days, np.flatnonzero(np.diff(label, prepend=-1)))
 
-    @property
+    @cached_property
     def counts(self) -> Any:
         """How many readings each block holds."""
         return np.diff(self.starts, append=len(self.reading_days))

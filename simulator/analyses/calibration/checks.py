@@ -20,6 +20,7 @@ from simulator.mechanics.relaxation import floor_time
 _FLOORS = ("relaxation.floor", "relaxation.final_stress_ratio")
 _UNINFORMED = 0.6
 _FAR = 10
+_LATEST = 5
 _ENOUGH_READINGS = 10
 _NEARLY_A_YEAR = 350.0
 _MANY_SPIKES = 0.05
@@ -92,7 +93,7 @@ def _follows(model: Model, days: Array, residual: Array, plain: float, level: fl
     if error <= np.hypot(allowance * plain, slack * level):
         return Check(statement, True, finding)
     advice = "The model does not follow these readings, so do not rely on its band."
-    too_low = np.median(residual[-max(len(days) // 10, 3) :]) > error / 2
+    too_low = np.median(residual[-_LATEST:]) > error / 2
     return Check(statement, False, f"{finding} {advice}", "alert" if too_low else "watch")
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from simulator.analyses.ages import age_text, dates_of, history_days, milestone_days
 from simulator.analyses.bands import PERCENTILES, bands
 from simulator.analyses.calibration.posterior import Posterior
-from simulator.analyses.calibration.unknowns import priors_of
+from simulator.analyses.calibration.unknowns import pressures, priors_of
 from simulator.analyses.forecast.spread import spread_summary
 from simulator.analyses.forecast.values import measures
 from simulator.analyses.inputs import unit_at
@@ -65,8 +65,12 @@ def typical_lining(fit: Posterior) -> Lining:
 def levels_at(fit: Posterior, days: Array) -> tuple[Array, Array, Array]:
     """The 5, 50 and 95 % pressures at the readings' days."""
     lining = fit.lining.take(slice(_DRAWS_AT_READINGS))
-    found = at_readings(lambda at: bands(lining, at, models=[fit.model]), days, lining.stage_days)
-    low, middle, high = (found[f"{fit.model}_kpa_{suffix}"] for suffix in PERCENTILES)
+
+    def levels(at: Array) -> dict[str, Array]:
+        ranked = np.sort(pressures(lining, fit.model, at), axis=1)
+        return {name: ranked[:, int(p * ranked.shape[1])] for name, p in PERCENTILES.items()}
+
+    low, middle, high = at_readings(levels, days, lining.stage_days).values()
     return low, middle, high
 
 

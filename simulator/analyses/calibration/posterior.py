@@ -6,6 +6,7 @@ import numpy as np
 
 from simulator.analyses.calibration.blocks import Blocks
 from simulator.analyses.calibration.noise import Noise, learn_noise
+from simulator.analyses.calibration.sampler import Cloud
 from simulator.analyses.calibration.unknowns import Unknowns, pressures
 from simulator.analyses.kind import Progress
 from simulator.analyses.lining import Lining, Model
@@ -26,6 +27,7 @@ class Posterior:
     model: Model
     lining: Lining
     probabilities: Array  # where each input of each tunnel lies in its prior
+    best: Array  # a point that fits well, for another fit to start from
     noise: Noise
     settled: bool
 
@@ -55,9 +57,7 @@ class Fitter:
             deviation = np.abs(curves - medians).mean(axis=0) + _ROUGH_PRECISION * self.level
             return np.asarray(-_ROUGH_SHARPNESS * np.log(deviation))
 
-        cloud = self.unknowns.cloud(model, blocks.days, score, _ROUGH_CLOUD, self.rng)
-        draws = cloud.draw(_ROUGH_CLOUD)
-        return draws.points[:, draws.fit.argmax()]
+        return self.unknowns.cloud(model, blocks.days, score, _ROUGH_CLOUD, self.rng).best()
 
     def full(
         self,
@@ -68,22 +68,34 @@ class Fitter:
         count: int,
         progress: Progress,
     ) -> Posterior:
-        """`count` draws, with the noise learnt from the residuals about the point `start`."""
+        """`count` draws. The noise is learnt about the point `start`, then about a better one.
+
+        A rough fit takes part of a season or a wander for load, and may even put the floor in the
+        wrong place. The noise learnt about it is good enough to find a point that does neither.
+        """
         blocks = self.blocks(days)
-        ages, means = blocks.days, blocks.means(pressure)
-        residual = means - self.curve(model, start, ages)
-        gradients = self.unknowns.gradients(model, ages, start)
-        noise = learn_noise(blocks, residual, gradients, self.level)
+        means = blocks.means(pressure)
+        _, scouts = self._cloud(model, start, blocks, means, _ROUGH_CLOUD)
+        size = min(max(count // 2, _SMALLEST_CLOUD), _LARGEST_CLOUD)
+        best = scouts.best()
+        noise, cloud = self._cloud(model, best, blocks, means, size)
+        points, settled = cloud.draw(count, progress)
+        lining, where = self.unknowns.lining(points), self.unknowns.probabilities(points)
+        return Posterior(model, lining, where, best, noise, settled)
+
+    def _cloud(
+        self, model: Model, about: Array, blocks: Blocks, means: Array, size: int
+    ) -> tuple[Noise, Cloud]:
+        """The noise that the residuals about a point show, and a cloud that goes by it."""
+        ages = blocks.days
+        residual = means - self.curve(model, about, ages)
+        noise = learn_noise(
+            blocks, residual, self.unknowns.gradients(model, ages, about), self.level
+        )
         whiten = np.linalg.inv(np.linalg.cholesky(noise.covariance))
 
         def score(curves: Array) -> Array:
             white = whiten @ (curves - means[:, None])
             return np.asarray(-0.5 * np.einsum("ij,ij->j", white, white))
 
-        size = min(max(count // 2, _SMALLEST_CLOUD), _LARGEST_CLOUD)
-        draws = self.unknowns.cloud(model, ages, score, size, self.rng).draw(count, progress)
-        lining, where = (
-            self.unknowns.lining(draws.points),
-            self.unknowns.probabilities(draws.points),
-        )
-        return Posterior(model, lining, where, noise, draws.settled)
+        return noise, self.unknowns.cloud(model, ages, score, size, self.rng)

@@ -22,10 +22,9 @@ _SLOWEST_ACCEPTANCE = 0.04
 
 
 class Draws(NamedTuple):
-    """Points with their log-likelihoods. `settled` is false if the cloud was hard to stir."""
+    """Equally likely points. `settled` is false if the cloud was hard to stir."""
 
     points: Array
-    fit: Array
     settled: bool
 
 
@@ -64,13 +63,17 @@ class Cloud:
                 break
         else:
             settled = False
-        points, fits = [self._points], [self._fit]
+        points = [self._points]
         while (drawn := len(points) * self._shape[1]) < count:
             progress(0.5 + 0.5 * drawn / count)
             settled &= self._stir(1.0)
             points.append(self._points)
-            fits.append(self._fit)
-        return Draws(np.hstack(points)[:, :count], np.hstack(fits)[:count], settled)
+        return Draws(np.hstack(points)[:, :count], settled)
+
+    def best(self) -> Array:
+        """The point that fits best, of one cloud from the posterior."""
+        self.draw(self._shape[1])
+        return self._points[:, self._fit.argmax()]
 
     def _from_prior(self) -> Array:
         normal, uniform = self._rng.standard_normal(self._shape), self._rng.random(self._shape)

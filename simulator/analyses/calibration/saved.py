@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from simulator.analyses import sampling
+from simulator.analyses.ages import age_text
 from simulator.analyses.calibration.posterior import Posterior
 from simulator.analyses.calibration.unknowns import pressures
 from simulator.analyses.lining import Lining
@@ -29,7 +30,9 @@ _MATCHED = np.array([0.02, 0.05, 0.25, 0.5, 0.75, 0.95, 0.98])
 _CHECK_SAMPLES = 2048
 
 
-def saved_case(case: CalibrationCase, record: Record, fit: Posterior) -> dict[str, Any]:
+def saved_case(
+    case: CalibrationCase, record: Record, fit: Posterior, status: str
+) -> dict[str, Any]:
     """`calibrated_case`, and `calibrated_case_note`, which says how near it comes."""
     alpha, beta, t0, floor = fit.lining.law
     values, priors = dict(fit.lining.values), case.distributions()
@@ -48,7 +51,11 @@ def saved_case(case: CalibrationCase, record: Record, fit: Posterior) -> dict[st
     document |= {"relaxation": law, "uncertainty": {"seed": case.uncertainty.seed}}
     for path, draws in values.items():
         document = paths.with_value(document, paths.split(path), _nearest(draws, priors[path]))
-    return {"calibrated_case": document, "calibrated_case_note": _note(document, fit)}
+    origin = (
+        f"Calibrated for {MODEL_NAMES[fit.model]}, on readings up to {age_text(record.days[-1])};"
+        f" the status was {status}."
+    )
+    return {"calibrated_case": document, "calibrated_case_note": f"{origin} {_note(document, fit)}"}
 
 
 def _is_given(section: Section, key: str) -> bool:
@@ -104,8 +111,8 @@ def _note(document: dict[str, Any], fit: Posterior) -> str:
     )
     moved = saved.relaxation.t0 != fit.lining.law[2]
     return (
-        f"Calibrated for {MODEL_NAMES[fit.model]}; the other model's results from this case are not"
-        " calibrated. Bare numbers are in m, kN, kPa, degrees and days."
+        "The other model's results from this case are not calibrated. Bare numbers are in m, kN,"
+        " kPa, degrees and days."
         + (" Alpha is quoted at a new t0, where it is uncorrelated with beta." if moved else "")
         + " Correlations between the inputs are otherwise lost: the final pressure's 5 to 95 % band"
         f" is about {own[0]:.4g} to {own[1]:.4g} kPa from this case, and {calibrated[0]:.4g} to"

@@ -1,0 +1,50 @@
+"""The figures of comparisons and calibrations, on ordinary and awkward records."""
+
+import re
+
+import pytest
+
+import simulator
+from simulator.reports.figures import drawings, render
+from tests.support.monitoring import DAILY, jitter, true_pressure, with_readings
+
+NOISY = true_pressure(DAILY) + jitter()
+
+
+def run(kind, count=DAILY.size, added=0, changes=None):
+    return simulator.run(with_readings(kind, DAILY[:count], (NOISY + added)[:count], changes))
+
+
+def test_a_calibration_shows_its_band_its_limit_and_the_back_test():
+    result = run("calibration", changes={"limit.pressure": 425})
+    assert list(drawings(result)) == ["history", "readings", "backtest", "parameters", "exceedance"]
+    sheet = render(result, "svg").decode()
+    for words in (
+        "status alert",
+        "Arch, 5 to 95 %",
+        "Arch at the limit",
+        "Hyperbola, RMSE",
+        "Prior",
+    ):
+        assert words in sheet
+
+
+@pytest.mark.parametrize("kind", ["comparison", "calibration"])
+def test_a_wild_reading_is_marked_without_flattening_the_rest(kind):
+    sheet = render(run(kind, added=9000 * (DAILY == 50)), "svg", "readings").decode()
+    assert "Spikes off the scale" in sheet
+    assert max(map(int, re.findall(r">(\d+)</text>", sheet))) < 1000
+
+
+@pytest.mark.parametrize(
+    ("kind", "count", "changes"),
+    [
+        ("comparison", 1, {}),
+        ("calibration", 3, {"monitoring.model": "terzaghi"}),
+        ("calibration", 9, {"time": {"at": [0]}, "limit.pressure": 100}),
+    ],
+)
+def test_the_least_that_a_result_can_hold_is_still_drawn(kind, count, changes):
+    sheet = render(run(kind, count, changes=changes), "svg").decode()
+    assert "Readings" in sheet
+    assert " days</text>" in sheet
