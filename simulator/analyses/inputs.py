@@ -18,12 +18,14 @@ def describe_inputs(case: Case, document: Mapping[str, Any]) -> list[dict[str, A
 
     A distribution's value is its mean, and its row also has `distribution`.
     """
-    rows = []
+    rows, unused = [], {"kind", "sweep"}
+    if paths.value_at(document, ["time", "at"]):
+        unused.add("time.points")
+    if not case.distributions():
+        unused |= {"uncertainty.samples", "uncertainty.seed"}
     for path, value in case.leaves():
         typed = paths.value_at(document, paths.split(path))
-        if path in ("kind", "sweep") or (
-            path == "time.points" and "at" in document.get("time", ())
-        ):
+        if path in unused:
             continue
         row = {
             "field": path,

@@ -74,6 +74,8 @@ class Kind(Generic[CaseT]):
     limits: tuple[str, ...]
     # The tables to print and their columns; none listed means all. Absent ones are passed over.
     shown: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    # Those of them that a terminal prints after the summary, not before it.
+    closing: tuple[str, ...] = ()
     # Raises `CaseError` for a case outside the model's domain. Runs before queueing: keep it quick.
     check: Callable[[CaseT], object] = lambda case: None
     # Rough seconds for one run. It sizes the parts of a sweep, and limits the whole.

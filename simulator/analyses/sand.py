@@ -212,6 +212,7 @@ KIND: Kind[SandCase] = Kind(
         "stress_kpa": "Resultant stress",
     },
     shown={"spiral": ("angle_deg", "offset_m", "height_m", "stress_kpa", "vertical_kpa")},
+    closing=("spiral",),
     equations=(
         _SHARED["Yielding width"],
         Equation(

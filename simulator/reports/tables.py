@@ -9,6 +9,9 @@ from simulator.reports.labels import column_texts, heading, label_of, swept
 from simulator.result import Result, Table
 
 
+_LONGEST_LIST = 200
+
+
 class Excerpt(NamedTuple):
     """A table as text for reading. `note` says so if rows were left out."""
 
@@ -51,8 +54,13 @@ def excerpts(result: Result, most_rows: int) -> Iterator[Excerpt]:
 
 
 def excerpt(result: Result, name: str, table: Table, most_rows: int) -> Excerpt:
-    """Evenly spaced rows of a table, with the first and the last."""
+    """Evenly spaced rows of a table, with the first and the last.
+
+    Rows that have names, such as checks or inputs, do not stand for their neighbours: all stay.
+    """
     count = row_count(table)
+    if count <= _LONGEST_LIST and all(isinstance(v, str) for v in next(iter(table.values()))):
+        most_rows = count
     picks = list(range(count))
     if count > most_rows:
         picks = [round(step * (count - 1) / (most_rows - 1)) for step in range(most_rows)]

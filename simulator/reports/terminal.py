@@ -8,6 +8,7 @@ from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from simulator.analyses.registry import get_kind
 from simulator.reports.labels import kind_title, summary_rows, title_of
 from simulator.reports.tables import Excerpt, excerpt, excerpts, named_table
 from simulator.result import Result
@@ -24,12 +25,15 @@ def result_view(result: Result, table: str | None = None) -> Iterator[Renderable
     yield plain(title_of(result), "bold")
     if title_of(result) != kind_title(result):
         yield plain(kind_title(result), "dim")
-    if table is None:
-        for shown in excerpts(result, _MOST_ROWS):
-            yield Text()
-            yield _excerpt(shown)
-    yield Text()
-    yield pairs((row.label, row.text) for row in summary_rows(result))
+    tables = [] if table else list(excerpts(result, _MOST_ROWS))
+    closing = get_kind(result.kind).closing
+    for part in (
+        *(_excerpt(shown) for shown in tables if shown.name not in closing),
+        pairs((row.label, row.text) for row in summary_rows(result)),
+        *(_excerpt(shown) for shown in tables if shown.name in closing),
+    ):
+        yield Text()
+        yield part
 
 
 def result_text(result: Result, table: str | None = None) -> str:

@@ -60,3 +60,9 @@ def test_a_long_sweep_is_thinned_and_says_so():
     text = export(simulator.run(metro(sweep=sweep)), "txt").decode()
     assert "16 of 500 rows" in text
     assert "Warning: In " in text
+
+
+def test_named_rows_are_never_thinned():
+    stages = [{"at": day, "surcharge": day} for day in range(2, 42)]
+    text = export(simulator.run(metro(stages=stages)), "txt").decode()
+    assert all(text.count(f"\n{day} days ") == 2 for day in range(2, 42))
