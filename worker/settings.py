@@ -108,13 +108,15 @@ def _url(given: Mapping[str, str], name: str, schemes: tuple[str, ...], sqlite: 
         )
     try:
         parts = urlsplit(url)
-        sound = parts.port != 0 and url.count("@") == parts.netloc.count("@") <= 1
+        sound = (
+            parts.port != 0 and ";" not in url and url.count("@") == parts.netloc.count("@") <= 1
+        )
     except ValueError:
         sound = False
     if not sound:
         raise SettingsError(
             f"{name} is not of the form {schemes[0]}://user:password@host:port/database. "
-            "In a password, write @ as %40, / as %2F, ? as %3F and # as %23."
+            "In a password, write @ as %40, / as %2F, ? as %3F, ; as %3B and # as %23."
         )
     return url
 

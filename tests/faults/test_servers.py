@@ -90,6 +90,12 @@ def test_work_and_waiting_outlast_a_database_that_is_away_for_longer_than_a_leas
         assert PASSWORD not in worker.log()
 
 
+def test_a_client_does_not_notice_a_restart_of_the_database_between_calls(service, postgres):
+    job = service.jobs.submit(forecast())
+    postgres.restart()
+    assert service.jobs.get(job.id) == job
+
+
 def test_a_process_frozen_inside_a_transaction_loses_its_locks(service, database):
     job = service.jobs.submit(forecast())
 

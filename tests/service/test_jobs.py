@@ -65,11 +65,12 @@ def test_a_job_is_found_by_a_prefix_that_fits_it_alone(service, database):
         service.jobs.get("aaaa2")
 
 
-def test_pages_neither_skip_nor_repeat_while_jobs_arrive(service):
+@pytest.mark.parametrize("filters", [{}, {"status": "queued", "kind": "forecast"}])
+def test_pages_neither_skip_nor_repeat_while_jobs_arrive(service, filters):
     made = [service.jobs.submit(forecast(f"Ring {number}")).id for number in range(6)]
     seen, cursor = [], None
     while not seen or cursor:
-        page = service.jobs.list(limit=2, cursor=cursor)
+        page = service.jobs.list(limit=2, cursor=cursor, **filters)
         seen.append([job.id for job in page.items])
         cursor = page.next_cursor
         service.jobs.submit(forecast())

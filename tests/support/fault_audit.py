@@ -9,6 +9,7 @@ from itertools import pairwise
 from sqlalchemy import func, select
 
 import simulator
+from simulator.analyses.diff import compare
 from tests.support.jobs import event_types, forecast
 from worker.service import LARGEST_PAGE
 from worker.store import tables
@@ -40,7 +41,8 @@ def audit(service, accepted, cancelled):
         if job.status == "succeeded":
             assert job.name not in DOOMED, job
             case = json.dumps(service.jobs.case(job.id, readings=True))
-            assert service.jobs.result(job.id) == local_run(case), job
+            stored, local = service.jobs.result(job.id), local_run(case)
+            assert stored == local, (job, compare({}, local, {}, stored))
         elif job.status == "failed" and DOOMED.get(job.name, "\0") not in job.error:
             # Otherwise a job may fail only because a fault struck each of its three attempts.
             assert job.error.startswith("Gave up after 3 attempts"), job

@@ -25,10 +25,10 @@ class Worker:
     def __init__(self, settings, concurrency=2, module="tests.support.saboteur"):
         settings.home.mkdir(parents=True, exist_ok=True)
         self._log = settings.home / "workers.log"
+        options = [f"--concurrency={concurrency}", f"--parent={os.getpid()}"]
         with self._log.open("ab") as log:
             self.process = subprocess.Popen(
-                [sys.executable, "-m", module, f"--concurrency={concurrency}"]
-                + [f"--parent={os.getpid()}"],
+                [sys.executable, "-m", module, *options],
                 env=os.environ | settings.to_env(),
                 cwd=ROOT,
                 stdout=log,

@@ -29,6 +29,9 @@ def create_app(settings: Settings, socket_seconds: float = 5) -> Celery:
         options = {"socket_timeout": socket_seconds, "socket_connect_timeout": socket_seconds}
         # Keep acknowledgements local. One that Redis misses would hold a process's slot for ever.
         options["ack_emulation"] = False
+    # Left to itself, kombu would check no certificate.
+    if url.startswith("rediss://") and "ssl_cert_reqs=" not in url:
+        url += ("&" if "?" in url else "?") + "ssl_cert_reqs=required"
     app = Celery("clayload", set_as_current=False, fixups=[])
     app.conf.update(
         # Unlike `broker_url`, these two are not overridden by another project's CELERY_BROKER_URL.

@@ -26,7 +26,7 @@ log = logging.getLogger(__name__)
 
 
 class Broker:
-    """A connection to the broker that threads may share. Each call gives up within a second."""
+    """A connection to the broker that threads may share. No call waits long."""
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
@@ -45,7 +45,7 @@ class Broker:
                 self._app.send_task(TASK, [job_id], producer=producer, ignore_result=True)
 
         try:
-            self._call(publish)
+            self._call(publish, _PATIENCE_SECONDS)
         except UnavailableError as error:
             log.info("%s", error)
             self._rest_until = time.monotonic() + _REST_SECONDS
@@ -54,7 +54,10 @@ class Broker:
         """How many nudges are waiting. Raises UnavailableError if the broker does not answer."""
         from worker.queue.app import QUEUE
 
-        return self._call(lambda producer: int(producer.channel.queue_declare(QUEUE).message_count))
+        def count(producer: Any) -> int:
+            return int(producer.channel.queue_declare(QUEUE).message_count)
+
+        return self._call(count, 2 * _PATIENCE_SECONDS)
 
     def close(self) -> None:
         """Drop the connection. A new one is opened on demand."""
@@ -71,12 +74,13 @@ class Broker:
         _ = app.amqp, app.backend, app.connection_for_write().transport
         return app
 
-    def _call(self, action: Callable[[Any], T]) -> T:
+    def _call(self, action: Callable[[Any], T], seconds: float) -> T:
         # Socket timeouts do not cover looking up the host's name; a thread covers everything.
         outcome: Future[T] = Future()
-        threading.Thread(target=self._run, args=(self._app, action, outcome), daemon=True).start()
         try:
-            return outcome.result(_PATIENCE_SECONDS)
+            arguments = (self._app, action, outcome)
+            threading.Thread(target=self._run, args=arguments, daemon=True).start()
+            return outcome.result(seconds)
         except Exception as error:
             cause = str(error).partition("\n")[0] or "it does not answer"
             message = f"The broker cannot be used: {cause}"

@@ -5,8 +5,9 @@ import os
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
-from typing import TypeVar
+from contextlib import AbstractContextManager, suppress
+from dataclasses import dataclass
+from typing import Concatenate, ParamSpec, TypeVar
 
 from celery.exceptions import SoftTimeLimitExceeded
 from sqlalchemy import Connection
@@ -25,6 +26,7 @@ from worker.store.leases import Claim, Lease, LeaseLostError
 _RENEW_SECONDS = 0.5
 _RETRY_SECONDS = 0.5
 
+P = ParamSpec("P")
 T = TypeVar("T")
 log = logging.getLogger(__name__)
 
@@ -44,6 +46,7 @@ class Executor:
         self._settings = settings
         self._database = database
         self._worker = worker
+        self._read, self._write = _Patient(database.read), _Patient(database.write)
 
     def run_next(self) -> None:
         """Run the step at the head of the queue and, if it is a job's last part, the join."""
@@ -68,7 +71,7 @@ class Executor:
             except Exception as error:
                 reason = self._explain(claim, error)
             log.warning("Job %s failed: %s", claim.job.id, reason)
-            self._persist(lambda connection: leases.fail(connection, claim.lease, reason))
+            self._write(leases.fail, claim.lease, reason)
         except LeaseLostError:
             log.info("Job %s was cancelled, or has passed to another worker", claim.job.id)
         finally:
@@ -80,25 +83,22 @@ class Executor:
         if lease.parts == 1:
             result = plan.run(progress)
         elif lease.joins:
-            result = plan.join(self._part(lease, part) for part in range(lease.parts))
+            parts = range(lease.parts)
+            result = plan.join(self._read(leases.load_part, lease, part) for part in parts)
         else:
             part = pack(plan.run_part(lease.part, progress))
-            return self._persist(lambda connection: leases.save_part(connection, lease, part))
+            return self._write(leases.save_part, lease, part)
         data, headline = pack(result.to_json().encode()), plan.headline(result)
         status = result.summary.get("status")
         monitoring = status if isinstance(status, str) else None
-        self._persist(
-            lambda connection: leases.succeed(connection, lease, data, headline, monitoring)
-        )
+        self._write(leases.succeed, lease, data, headline, monitoring)
         log.info("Job %s succeeded", claim.job.id)
         return False
 
     def _plan(self, claim: Claim) -> Plan:
         job, document = claim.job, unpack_document(claim.document)
-        if name := job.series:
-            readings = self._persist(
-                lambda connection: series.readings(connection, name, job.series_revision)
-            )
+        if job.series:
+            readings = self._read(series.readings, job.series, job.series_revision)
             document = filled(document, readings, job.series_as_of)
         plan = prepare(document)
         if job.parts > 1 and (plan.parts != job.parts or job.version != __version__):
@@ -107,21 +107,6 @@ class Executor:
                 f"on by {__version__}. Rerun it."
             )
         return plan
-
-    def _part(self, lease: Lease, part: int) -> bytes:
-        return self._persist(lambda connection: leases.load_part(connection, lease, part))
-
-    def _persist(self, transaction: Callable[[Connection], T]) -> T:
-        """Run a transaction, waiting out an absent database so as not to lose the work."""
-        while True:
-            try:
-                with self._database.write() as connection:
-                    return transaction(connection)
-            except SchemaError:
-                raise
-            except UnavailableError as error:
-                log.debug("%s", error)
-                time.sleep(_RETRY_SECONDS)
 
     def _explain(self, claim: Claim, error: Exception) -> str:
         if isinstance(error, SoftTimeLimitExceeded):
@@ -132,6 +117,26 @@ class Executor:
             return str(error)
         log.error("Job %s met a fault in clayload", claim.job.id, exc_info=error)
         return self._settings.redact(f"A fault in clayload: {type(error).__name__}: {error}")
+
+
+@dataclass(frozen=True)
+class _Patient:
+    """Runs a query, waiting out an absent database so as not to lose the work done so far."""
+
+    connect: Callable[[], AbstractContextManager[Connection]]
+
+    def __call__(
+        self, query: Callable[Concatenate[Connection, P], T], /, *args: P.args, **kwargs: P.kwargs
+    ) -> T:
+        while True:
+            try:
+                with self.connect() as connection:
+                    return query(connection, *args, **kwargs)
+            except SchemaError:
+                raise
+            except UnavailableError as error:
+                log.debug("%s", error)
+                time.sleep(_RETRY_SECONDS)
 
 
 class _LeaseKeeper(threading.Thread):

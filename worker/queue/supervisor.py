@@ -31,7 +31,7 @@ log = logging.getLogger(__name__)
 
 
 def _pool_processes() -> list[int]:
-    return [process.pid for process in active_children()]
+    return [process.pid for process in active_children() if process.pid]
 
 
 class Supervisor:

@@ -75,9 +75,9 @@ class Jobs:
             raise CaseError.at("limit", f"{quote(limit)} is not from 1 to {LARGEST_PAGE}")
         if cursor and not re.fullmatch("[0-9]{1,18}", cursor):
             raise CaseError.at("cursor", f"{quote(cursor)} did not come from an earlier page")
-        equal = {"status": status, "kind": kind, "monitoring": monitoring, "schedule": schedule}
+        equal = {"schedule": schedule, "monitoring": monitoring, "status": status, "kind": kind}
         with self._database.read() as connection:
-            return jobs.page(connection, limit, int(cursor) if cursor else None, search, **equal)
+            return jobs.page(connection, limit, int(cursor or jobs.NEWEST), search, **equal)
 
     def case(self, job_id: str, readings: bool = False) -> dict[str, Any]:
         """The case as typed. With `readings`, those it used stand in place of a series' name."""

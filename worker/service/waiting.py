@@ -20,6 +20,7 @@ _SLOWEST_POLL_SECONDS = 0.25
 _ROLL_CALL_SECONDS = 0.5
 _LONGEST_OUTAGE_SECONDS = 60
 _MOST_STARTS = 4
+_FEW_PROCESSES = 2  # so that one long job of someone else's does not hold this one up
 
 
 def wait_for(
@@ -34,7 +35,7 @@ def wait_for(
     started = last_answer = next_roll_call = time.monotonic()
     alive = True
     on_progress(job)
-    with _OwnWorker(settings, None if job.parts > 1 else 1) as own:
+    with _OwnWorker(settings, None if job.parts > 1 else _FEW_PROCESSES) as own:
         while not job.finished and (waited := time.monotonic() - started) < timeout:
             time.sleep(min(max(waited / 10, _QUICKEST_POLL_SECONDS), _SLOWEST_POLL_SECONDS))
             before, was_alive = job, alive

@@ -5,6 +5,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock
 from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, make_url
@@ -16,6 +17,7 @@ from worker.store.tables import REVISION
 
 _SQLITE_BUSY_SECONDS = 30
 _CONNECT_SECONDS = 5
+_AUTOCOMMIT: dict[str, Any] = {"isolation_level": "AUTOCOMMIT"}
 
 
 class Database:
@@ -32,7 +34,8 @@ class Database:
     def read(self) -> Iterator[Connection]:
         """A connection for queries, which waits for no writer."""
         with self._connect() as connection:
-            yield connection
+            # Outside a transaction, as on SQLite: two round trips fewer, and nothing to time out.
+            yield connection if self._file else connection.execution_options(**_AUTOCOMMIT)
 
     @contextmanager
     def write(self) -> Iterator[Connection]:

@@ -11,7 +11,7 @@ from dataclasses import dataclass, fields
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Connection, Row, bindparam, delete, func, insert, select, update
+from sqlalchemy import Connection, Row, bindparam, delete, func, insert, select, tuple_, update
 
 from simulator._version import __version__
 from simulator.errors import quote
@@ -20,7 +20,8 @@ from worker.store.columns import Now, storable, unpack
 from worker.store.records import Event, Job, Page, Status
 from worker.store.tables import cases, events, jobs, parts, results, steps
 
-SHORTEST_PREFIX = 4
+NEWEST = 2**63 - 1
+_SHORTEST_PREFIX = 4
 _LONGEST_ERROR = 10_000
 
 COLUMNS = tuple(jobs.c[field.name] for field in fields(Job))
@@ -122,13 +123,13 @@ def find(connection: Connection, prefix: str) -> Job:
     """The one job whose id starts with `prefix`."""
     low = prefix.strip().lower()
     rows = []
-    if re.fullmatch(f"[0-9a-f]{{{SHORTEST_PREFIX},32}}", low):
+    if re.fullmatch(f"[0-9a-f]{{{_SHORTEST_PREFIX},32}}", low):
         rows = list(connection.execute(_BY_PREFIX, {"low": low, "high": low + "g"}))
     if len(rows) > 1:
         raise ConflictError(f"More than one job starts with {quote(prefix)}. Give more of the id.")
     if not rows:
-        short = len(low) < SHORTEST_PREFIX
-        hint = f" Give at least {SHORTEST_PREFIX} characters of the id." if short else ""
+        short = len(low) < _SHORTEST_PREFIX
+        hint = f" Give at least {_SHORTEST_PREFIX} characters of the id." if short else ""
         raise NotFoundError(f"There is no job {quote(prefix)}.{hint}")
     return from_row(rows[0])
 
@@ -142,19 +143,27 @@ def find_by_key(connection: Connection, key_sha256: str) -> Job | None:
 def page(
     connection: Connection,
     limit: int,
-    before: int | None = None,
+    before: int = NEWEST,
     search: str | None = None,
     **equal: str | None,
 ) -> Page:
-    """The newest jobs that match. Pages are found by key, so depth costs nothing."""
-    query = select(*COLUMNS, jobs.c.number).order_by(jobs.c.number.desc()).limit(limit + 1)
-    for column, value in equal.items():
-        if value:
-            query = query.where(jobs.c[column] == storable(value))
+    """The newest jobs that match, found by key, so that neither depth nor number slows it down.
+
+    Give the filter that is likely to match fewest jobs first: its index is the one that is walked.
+    """
+    query = select(*COLUMNS, jobs.c.number).limit(limit + 1)
+    filters = [(jobs.c[column], storable(value)) for column, value in equal.items() if value]
+    if filters and connection.dialect.name == "postgresql":
+        # Asked for equality, it may walk all jobs from the newest, past any number that differ.
+        column, value = filters.pop(0)
+        below = tuple_(column, jobs.c.number) < (value, before)
+        query = query.where(column >= value, below).order_by(column.desc())
+    else:
+        query = query.where(jobs.c.number < before)
+    query = query.where(*(column == value for column, value in filters))
+    query = query.order_by(jobs.c.number.desc())
     if search:
         query = query.where(jobs.c.name.icontains(storable(search), autoescape=True))
-    if before is not None:
-        query = query.where(jobs.c.number < before)
     rows = connection.execute(query).all()
     cursor = str(rows[limit - 1].number) if len(rows) > limit else None
     return Page(tuple(map(from_row, rows[:limit])), cursor)

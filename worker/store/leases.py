@@ -84,13 +84,16 @@ _THE_JOB = jobs.c.number == bindparam("job")
 _THE_STEP = and_(steps.c.job_number == bindparam("job"), steps.c.part == bindparam("step"))
 _STILL_HELD = and_(_THE_STEP, steps.c.lease == bindparam("token"))
 
-_NEXT = (
-    select(*job_store.COLUMNS, jobs.c.number, steps.c.part)
+_QUEUE = (
+    select(jobs.c.id)
     .join_from(steps, jobs)
     .where(steps.c.lease.is_(None))
     .order_by(steps.c.turn, steps.c.job_number)
-    .limit(1)
 )
+_CASE = select(cases.c.document).where(cases.c.job_number == jobs.c.number).scalar_subquery()
+_NEXT = _QUEUE.with_only_columns(
+    *job_store.COLUMNS, jobs.c.number, steps.c.part, _CASE.label("document")
+).limit(1)
 _NEXT_UNLOCKED = _NEXT.with_for_update(of=jobs, skip_locked=True)
 _NEXT_ONCE_UNLOCKED = _NEXT.with_for_update(of=jobs)
 _TAKE = (
@@ -104,7 +107,6 @@ _START = (
     .where(_THE_JOB)
     .values(status="running", started_at=func.coalesce(jobs.c.started_at, Now()))
 )
-_CASE = select(cases.c.document).where(cases.c.job_number == bindparam("job"))
 _LOCK = select(jobs.c.number).where(_THE_JOB).with_for_update()
 _DONE = delete(steps).where(_STILL_HELD)
 _CHANGE = update(steps).where(_STILL_HELD)
@@ -133,7 +135,7 @@ def claim(connection: Connection, worker: str, pid: int, seconds: float) -> Clai
     started = {"attempts": max(job.attempts, attempts), "version": __version__}
     connection.execute(_START, {"job": row.number, **started})
     job_store.record(connection, row.number, "started", f"{lease.describe()}, on {worker}")
-    return Claim(lease, job, connection.execute(_CASE, {"job": row.number}).scalar_one())
+    return Claim(lease, job, row.document)
 
 
 def renew(connection: Connection, lease: Lease, seconds: float, progress: float) -> None:
@@ -221,7 +223,7 @@ def held_by(connection: Connection, worker: str) -> list[Holding]:
 
 def waiting(connection: Connection, limit: int) -> list[str]:
     """The job's id for each of the steps at the head of the queue."""
-    return list(connection.scalars(_NEXT.with_only_columns(jobs.c.id).limit(limit)))
+    return list(connection.scalars(_QUEUE.limit(limit)))
 
 
 def _holdings(connection: Connection, condition: ColumnElement[bool]) -> list[Holding]:
