@@ -4,12 +4,14 @@ import re
 from urllib.parse import quote
 
 from fastapi import Response
+from fastapi.responses import StreamingResponse
 
 from simulator.reports import MEDIA_TYPES
 from worker.web.policy import FILE_POLICY
 
 _SAVED_NOT_SHOWN = ("csv", "xlsx", "toml")
 _LONGEST_STEM = 60
+_PIECE = 2**20
 
 
 def file_stem(*words: str | None) -> str:
@@ -27,4 +29,7 @@ def download(content: bytes, extension: str, *words: str | None) -> Response:
     if plain != name:
         disposition += f"; filename*=UTF-8''{quote(name)}"
     headers = {"Content-Disposition": disposition, "Content-Security-Policy": FILE_POLICY}
-    return Response(content, media_type=MEDIA_TYPES[extension], headers=headers)
+    headers["Content-Length"] = str(len(content))
+    # In pieces, since one write of a very large file would stall every other request.
+    pieces = (content[start : start + _PIECE] for start in range(0, len(content), _PIECE))
+    return StreamingResponse(pieces, media_type=MEDIA_TYPES[extension], headers=headers)

@@ -16,6 +16,7 @@ from worker.errors import UnavailableError
 from worker.queue.logs import configure_logging
 from worker.service import Service
 from worker.settings import Settings
+from worker.web import apart
 from worker.web.app import create_app
 from worker.web.origins import is_loopback
 
@@ -70,7 +71,7 @@ def http_server(service: Service, listener: socket.socket) -> Iterator[uvicorn.S
         access_log=False,  # it would show query strings, where a token may have been put
         server_header=False,
         ws="none",
-        timeout_graceful_shutdown=_GRACE_SECONDS,
+        timeout_graceful_shutdown=_GRACE_SECONDS + 1,
     )
     server = uvicorn.Server(config)
     thread = threading.Thread(target=server.run, args=([listener],), name="http")
@@ -82,6 +83,8 @@ def http_server(service: Service, listener: socket.socket) -> Iterator[uvicorn.S
         yield server
     finally:
         server.should_exit = True
+        thread.join(_GRACE_SECONDS)
+        apart.stop_all()
         thread.join()
 
 

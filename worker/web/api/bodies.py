@@ -1,5 +1,7 @@
 """Bodies that hold a case. The simulator reads them, so their errors are the command line's."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from fastapi import Request
@@ -13,11 +15,18 @@ _AS_JSON = "body.json"
 def document_in(request: Request, body: bytes) -> dict[str, Any]:
     """The JSON or TOML in a request's body."""
     name = _AS_JSON if "json" in request.headers.get("content-type", "") else "body"
-    try:
+    with renaming(_AS_JSON, "body"):
         return parse_document(body, name)
+
+
+@contextmanager
+def renaming(field: str, name: str) -> Iterator[None]:
+    """Have a fault in `field` go by the name that the request gave it."""
+    try:
+        yield
     except CaseError as error:
         raise CaseError(
-            Problem("body", problem.message) if problem.field == _AS_JSON else problem
+            Problem(name, problem.message) if problem.field == field else problem
             for problem in error.problems
         ) from None
 

@@ -1,5 +1,6 @@
 """Routes for jobs and their results."""
 
+from functools import partial
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Header, Path, Query, Request, Response
@@ -7,9 +8,9 @@ from pydantic_core import to_json
 
 from simulator.analyses.diff import Change
 from simulator.analyses.registry import MODULES, kind_name
-from simulator.errors import CaseError, quote
 from simulator.reports import MEDIA_TYPES, export
-from worker.service import Event, Job, Page, Status
+from worker.service import Event, Job, Page, Service, Status
+from worker.web.apart import apart_if_large, changes_between
 from worker.web.api.bodies import document_in, json_content
 from worker.web.api.models import Result
 from worker.web.downloads import download
@@ -90,10 +91,8 @@ def get_result(
     ] = None,
 ) -> Response:
     """The result of a job that has succeeded. Any other job gives 409, saying why."""
-    if extension not in MEDIA_TYPES:
-        raise CaseError.at("format", f"{quote(extension)} is not one of {', '.join(MEDIA_TYPES)}")
     job = service.jobs.get(job_id)
-    content = export(service.jobs.result(job.id), extension, table=table, figure=figure)
+    content = apart_if_large(service, partial(_exported, job.id, extension, table, figure), job)
     return download(content, extension, job.name or job.kind, table or figure, job.id[:8])
 
 
@@ -121,7 +120,7 @@ def diff_jobs(
     service: TheService, job_id: JobId, other_id: JobId, _: HeavyTurn
 ) -> tuple[Change, ...]:
     """What changed from this job to the other, in the inputs and in the results."""
-    return service.jobs.diff(job_id, other_id)
+    return changes_between(service, service.jobs.get(job_id), service.jobs.get(other_id))
 
 
 @router.post("/{job_id}/cancel")
@@ -140,6 +139,12 @@ def rerun_job(response: Response, service: TheService, job_id: JobId) -> Job:
 def delete_job(service: TheService, job_id: JobId) -> None:
     """Delete a finished job with its result."""
     service.jobs.delete(job_id)
+
+
+def _exported(
+    job_id: str, extension: str, table: str | None, figure: str | None, service: Service
+) -> bytes:
+    return export(service.jobs.result(job_id), extension, table=table, figure=figure)
 
 
 def _accepted(response: Response, job: Job) -> Job:

@@ -52,4 +52,12 @@ def _case_schemas() -> dict[str, Any]:
     }
     schedule = NewSchedule.model_json_schema()
     schedule["properties"]["case"] = {"$ref": _REFERENCE.format(model="Case")}
-    return {**top["$defs"], "Case": case, "NewSchedule": schedule}
+    sections = {name: _allow_presets(section) for name, section in top["$defs"].items()}
+    return {**sections, "Case": case, "NewSchedule": schedule}
+
+
+def _allow_presets(section: dict[str, Any]) -> dict[str, Any]:
+    """A preset fills in its section's required keys, which pydantic has no way of knowing."""
+    if "preset" in section.get("properties", ()) and "required" in section:
+        section["anyOf"] = [{"required": ["preset"]}, {"required": section.pop("required")}]
+    return section

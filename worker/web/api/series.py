@@ -10,6 +10,7 @@ from simulator.readings import ReadOptions, read_series
 from simulator.readings.series import DateOrder
 from simulator.reports.delimited import rows_csv
 from worker.service import SeriesInfo
+from worker.web.api.bodies import renaming
 from worker.web.api.models import Import, Readings
 from worker.web.downloads import download
 from worker.web.needs import HeavyTurn, TheService
@@ -48,7 +49,8 @@ def import_readings(
     options = ReadOptions(**upload.model_dump(exclude={"name", "file", "replace"}))
     filename = upload.file.filename or ""
     read = read_series(upload.file.file.read(), filename, options)
-    report = service.series.add(upload.name, read, filename, upload.replace)
+    with renaming("series", "name"):
+        report = service.series.add(upload.name, read, filename, upload.replace)
     return Import(
         **vars(report),
         gauge=read.name,

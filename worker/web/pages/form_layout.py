@@ -98,7 +98,6 @@ def _site() -> list[Group]:
         _field("ground.overlying.0.thickness", words=""),
         _field("ground.overlying.0.unit_weight", words=""),
     )
-    water = {"separate": "Effective stress plus pore pressure", "combined": "Total stress"}
     return [
         Group(
             "tunnel",
@@ -126,7 +125,11 @@ def _site() -> list[Group]:
                     "ground.water_table",
                     words="Depth below the surface; negative for open water, blank for none.",
                 ),
-                _field("ground.water", "Groundwater is taken as", "", names=water),
+                _field(
+                    "ground.water",
+                    "Soil and water",
+                    "Separate is effective stress plus pore pressure; combined is total stress.",
+                ),
             ),
         ),
         Group(

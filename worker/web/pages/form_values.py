@@ -49,6 +49,8 @@ def beyond_the_form(document: Mapping[str, Any]) -> list[str]:
     """The keys that would not come back the same from the form. Empty if it holds the case."""
     if not isinstance(document.get("kind"), str) or document["kind"] not in KINDS:
         return ["kind"]
+    if document.get("sweep"):
+        return ["sweep"]
     as_sent = {
         name: re.sub("[\r\n]", "", text).strip() for name, text in values_of(document).items()
     }

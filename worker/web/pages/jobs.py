@@ -9,12 +9,14 @@ from simulator.analyses.registry import MODULES
 from simulator.cases.documents import toml_text
 from worker.errors import ConflictError
 from worker.service import STATUSES
+from worker.web.apart import changes_between
 from worker.web.downloads import download
 from worker.web.needs import HeavyTurn, TheService
 from worker.web.pages.forms import go_to
 from worker.web.pages.results import result_view
 from worker.web.templating import render, url
 
+_MONITORING = {"ok": "Readings: OK", "watch": "Readings: watch", "alert": "Readings: alert"}
 _PAGE = 25
 _OTHERS_OFFERED = 30
 
@@ -31,7 +33,15 @@ def job_list(
     cursor: str = "",
 ) -> Response:
     search = search.strip()
-    page = service.jobs.list(search=search, kind=kind, status=status, cursor=cursor, limit=_PAGE)
+    monitoring = status in _MONITORING
+    page = service.jobs.list(
+        search=search,
+        kind=kind,
+        status=None if monitoring else status,
+        monitoring=status if monitoring else None,
+        cursor=cursor,
+        limit=_PAGE,
+    )
     return render(
         request,
         "jobs.html",
@@ -39,7 +49,7 @@ def job_list(
         filters={"search": search, "kind": kind, "status": status},
         cursor=cursor,
         kinds=MODULES,
-        statuses=STATUSES,
+        statuses={status: status.capitalize() for status in STATUSES} | _MONITORING,
     )
 
 
@@ -51,7 +61,7 @@ def job_page(request: Request, service: TheService, job_id: str) -> Response:
         request,
         "job.html",
         job=job,
-        view=result_view(service.jobs.result(job.id)) if job.status == "succeeded" else None,
+        view=result_view(service, job) if job.status == "succeeded" else None,
         events=service.jobs.events(job.id),
         others=[other for other in alike if other.id != job.id],
     )
@@ -66,7 +76,7 @@ def changes_page(
     _: HeavyTurn,
 ) -> Response:
     before, after = service.jobs.get(before_id), service.jobs.get(job_id)
-    changes = service.jobs.diff(before.id, after.id)
+    changes = changes_between(service, before, after)
     return render(request, "changes.html", before=before, after=after, changes=changes)
 
 

@@ -1,16 +1,20 @@
 """A result as its page shows it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
 
 from fastapi import APIRouter, Response
 
 from simulator.analyses.registry import get_kind
 from simulator.errors import quote
-from simulator.reports.figures import Drawing, draw_sheet, drawings
+from simulator.reports.figures import draw_sheet, drawings
 from simulator.reports.labels import SummaryRow, kind_title, summary_rows, swept
 from simulator.reports.tables import Excerpt, excerpts, row_count
 from simulator.result import Result
 from worker.errors import NotFoundError
+from worker.service import Job, Service
+from worker.web.apart import apart_if_large
 from worker.web.downloads import download
 from worker.web.needs import HeavyTurn, TheService
 
@@ -22,48 +26,84 @@ _MOST_ROWS_AS_SVG = 20_000
 router = APIRouter()
 
 
+class Card(NamedTuple):
+    """A headline figure, the same in another unit, and its percentiles with their names."""
+
+    label: str
+    value: str
+    aside: str
+    band: list[list[str]]
+
+
 @dataclass(frozen=True)
 class ResultView:
-    """A result's parts, chosen and worded. `reasons` are those of its monitoring status."""
+    """A result's parts, chosen and worded.
+
+    `result` has lost the rows of its tables, all but the reasons for its status, which `warnings`
+    does not repeat. `figures` gives each one's title and height.
+    """
 
     result: Result
     title: str
-    cards: list[SummaryRow]
+    cards: list[Card]
     summary: list[SummaryRow]
-    reasons: list[str]
     warnings: list[str]
-    figures: dict[str, Drawing]
+    figures: dict[str, tuple[str, float]]
     tables: list[Excerpt]
     limits: tuple[str, ...]
 
 
-def result_view(result: Result) -> ResultView:
-    """What the page shows of a result of any kind."""
+def result_view(service: Service, job: Job) -> ResultView:
+    """What the page shows of a job's result, of any kind."""
+    return apart_if_large(service, partial(_view, job.id), job)
+
+
+@router.get("/jobs/{job_id}/figures/{name}")
+def figure(service: TheService, job_id: str, name: str, _: HeavyTurn) -> Response:
+    job = service.jobs.get(job_id)
+    response = download(*apart_if_large(service, partial(_figure, job.id, name), job), name)
+    response.headers["Cache-Control"] = "private, max-age=3600"  # a result never changes
+    return response
+
+
+def _view(job_id: str, service: Service) -> ResultView:
+    result = service.jobs.result(job_id)
     kind = get_kind(result.kind)
     rows = {row.name: row for row in summary_rows(result) if row.name not in _IN_THE_BANNER}
-    chief = rows if swept(result) else kind.headline
+    # "Not reached" says too little by itself where there is a chance that it will be.
+    chances = [name.replace("_day", "_probability") for name in kind.headline]
+    chief = rows if swept(result) else dict.fromkeys([*kind.headline, *chances])
     reasons = result.tables.get("reasons", {}).get("reason", [])
     return ResultView(
-        result=result,
+        result=replace(
+            result,
+            tables={
+                name: table if name == "reasons" else {} for name, table in result.tables.items()
+            },
+        ),
         title=kind_title(result),
-        cards=[rows[name] for name in chief if name in rows][:_MOST_CARDS],
+        cards=[_card(rows[name]) for name in chief if name in rows][:_MOST_CARDS],
         summary=list(rows.values()),
-        reasons=reasons,
         warnings=[text for text in result.warnings if not any(each in text for each in reasons)],
-        figures=dict(drawings(result)),
+        figures={name: (each.title, each.height) for name, each in drawings(result).items()},
         tables=[table for table in excerpts(result, _MOST_ROWS) if table.name != "reasons"],
         limits=kind.limits,
     )
 
 
-@router.get("/jobs/{job_id}/figures/{name}")
-def figure(service: TheService, job_id: str, name: str, _: HeavyTurn) -> Response:
+def _card(row: SummaryRow) -> Card:
+    """A summary's line taken apart: "9108 days (24.9 years)", then "5 %: …; 95 %: …"."""
+    text, _, band = row.text.partition("\n")
+    exact, _, rounded = text.removesuffix(")").partition(" (")
+    value, aside = (rounded, exact) if rounded and row.name.endswith("_day") else (text, "")
+    return Card(row.label, value, aside, [each.split(": ") for each in band.split("; ") if each])
+
+
+def _figure(job_id: str, name: str, service: Service) -> tuple[bytes, str]:
     result = service.jobs.result(job_id)
     drawing = drawings(result).get(name)
     if drawing is None:
         raise NotFoundError(f"This result has no figure {quote(name)}.")
     rows = max(map(row_count, result.tables.values()), default=0)
     extension = "svg" if rows <= _MOST_ROWS_AS_SVG else "png"
-    response = download(draw_sheet(result, [drawing], extension), extension, name)
-    response.headers["Cache-Control"] = "private, max-age=3600"  # a result never changes
-    return response
+    return draw_sheet(result, [drawing], extension), extension

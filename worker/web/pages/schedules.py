@@ -42,10 +42,13 @@ def schedule_list(request: Request, service: TheService) -> Response:
 @router.get("/schedules/{name}")
 def schedule_page(request: Request, service: TheService, name: str, _: HeavyTurn) -> Response:
     history = service.schedules.history(name, _RUNS_SHOWN)
+    judged = next((job for job in history if job.monitoring), None)
     return render(
         request,
         "schedule.html",
         schedule=service.schedules.get(name),
+        judged=judged,
+        judged_result=service.jobs.result(judged.id) if judged else None,
         runs=_runs(history),
         names=trend_names(history),
         chart=trend_chart(history),
