@@ -38,6 +38,12 @@ def _option(value: object) -> object:
     return str(value) if type(value) is int else value
 
 
+def _one_line(text: str) -> str:
+    if not text.isprintable():
+        raise ValueError(f"{quote(text)} holds a line break or a control character")
+    return text
+
+
 def _number_or_text(value: Any) -> Any:
     if type(value) not in (int, float, str):
         raise ValueError(f'{quote(value)} is not a number, or a number with its unit like "5 kPa"')
@@ -47,7 +53,7 @@ def _number_or_text(value: Any) -> Any:
 # For a `Literal` of words joined by underscores, which may be typed with spaces or hyphens.
 AnySpelling = BeforeValidator(_name)
 _Option = Annotated[Text | None, BeforeValidator(_option)]
-_Line = Annotated[str, Field(max_length=5000)]
+_Line = Annotated[str, Field(max_length=5000), AfterValidator(_one_line)]
 
 
 class Readings(Section):

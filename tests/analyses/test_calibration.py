@@ -242,3 +242,9 @@ def test_any_record_on_any_tunnel_gives_a_sound_band_and_a_case_that_runs(case, 
         low, middle, high = band(result, f"{model}_final_kpa")
         assert 0 <= low <= middle <= high <= result.summary["overburden_kpa"] * (1 + 1e-9)
     assert simulator.run(result.provenance["calibrated_case"]).kind == "forecast"
+
+
+def test_the_saved_case_runs_when_the_fit_presses_against_impossible_ground():
+    changes = {"ground.unit_weight": normal(10.5, 3), "relaxation.alpha": normal(1.1, 0.1)}
+    saved = calibrate([0.0] * len(SPARSE), changes, SPARSE).provenance["calibrated_case"]
+    assert simulator.run(saved).summary["arch_final_kpa"] > 0

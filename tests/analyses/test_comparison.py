@@ -106,6 +106,7 @@ def test_a_file_is_read_and_its_skipped_rows_are_reported(tmp_path):
         ({"readings.unit": "psi", "readings.zero_offset": 2}, "readings.zero_offset", '"2 psi"'),
         ({"readings.zero_offset": "2 m"}, "readings.zero_offset", "a length"),
         ({"readings.zero_offset": [2]}, "readings.zero_offset", "not a number"),
+        ({"readings.notes": ["\x1b[2J"]}, "readings.notes.0", "control character"),
         ({"readings.sign": "up"}, "readings.sign", "compression_positive"),
         ({"readings.value": [1, 2]}, "readings.value", "must match"),
         ({"readings.value": None}, "readings.value", "missing"),

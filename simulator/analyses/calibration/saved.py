@@ -93,8 +93,11 @@ def _nearest(draws: Array, prior: Distribution) -> dict[str, Any]:
         **({"lognormal": (mean, sd)} if low > 1e-9 else {}),
     }
     wanted = np.quantile(draws, _MATCHED)
+    places = 3 - int(np.floor(np.log10(max(sd, 1e-15))))  # to a thousandth of the spread
     rounded = [
-        Distribution(family, tuple(float(f"{v:.6g}") for v in numbers), prior.least, prior.most)
+        Distribution(
+            family, tuple(round(float(v), places) for v in numbers), prior.least, prior.most
+        )
         for family, numbers in candidates.items()
     ]
     best = min(rounded, key=lambda spread: np.sum((spread.quantile(_MATCHED) - wanted) ** 2))

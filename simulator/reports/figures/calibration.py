@@ -58,8 +58,9 @@ def _backtest(canvas: FigureBase, result: Result) -> None:
         axes.plot(days / size, column(table, f"backtest_{method}_kpa"), **line | {"label": label})
     split = result.summary["backtest_split_day"] / size
     axes.axvline(split, color=GREY, lw=1)
-    for text, side in (("fitted  ", "right"), ("  predicted", "left")):
-        axes.text(split, 0.02, text, ha=side, color=GREY, transform=axes.get_xaxis_transform())
+    for text, side, gap in (("fitted", "right", -5), ("predicted", "left", 5)):
+        foot = axes.get_xaxis_transform()
+        axes.annotate(text, (split, 0), (gap, 14), foot, "offset points", ha=side, color=GREY)
     axes.set_xlabel(f"Time since building ({unit})")
     axes.set_ylabel("Pressure (kPa)")
     legend_below(axes, columns=3)
