@@ -195,3 +195,10 @@ def test_a_very_large_result_is_read_in_another_process(live, live_service, fini
     monkeypatch.setattr(apart, "MOST_RUNS_IN_A_THREAD", 10)
     monkeypatch.setattr(live_service.jobs, "result", None)
     assert [live.get(path).text for path in paths] == in_a_thread
+
+
+def test_a_huge_workbook_is_refused_in_favour_of_csv(live, finished, monkeypatch):
+    monkeypatch.setattr(jobs, "MOST_WORKBOOK_CELLS", 100)
+    result = f"/api/v1/jobs/{finished('metro')}/result"
+    assert fields_in(live.get(f"{result}?format=xlsx")) == ["format"]
+    assert live.get(f"{result}?format=csv").status_code == 200

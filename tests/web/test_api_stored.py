@@ -103,3 +103,10 @@ def test_any_name_is_its_own_address(idle):
         new = {"name": name, "cron": "0 6 * * *", "case": METRO}
         address = idle.post("/api/v1/schedules", json=new).headers["location"]
         assert idle.get(address).json()["name"] == name
+
+
+def test_a_series_may_be_named_by_a_number(idle):
+    case = metro({"kind": "comparison", "tunnel.built": "2019-03-04", "readings.series": 412})
+    assert fields_in(idle.post("/api/v1/jobs", json=case)) == ["readings.series"]
+    upload(idle, "412", LOGGER_FILE.read_text(), column="Crown")
+    assert idle.post("/api/v1/jobs", json=case).json()["series"] == "412"

@@ -8,6 +8,7 @@ from pydantic_core import to_json
 
 from simulator.analyses.diff import Change
 from simulator.analyses.registry import MODULES, kind_name
+from simulator.errors import CaseError
 from simulator.reports import MEDIA_TYPES, export
 from worker.service import Event, Job, Page, Service, Status
 from worker.web.apart import apart_if_large, changes_between
@@ -17,6 +18,7 @@ from worker.web.downloads import download
 from worker.web.needs import HeavyTurn, RawBody, TheService
 
 LARGEST_PAGE = 1000
+MOST_WORKBOOK_CELLS = 2_000_000  # a larger one takes minutes to write
 
 router = APIRouter(prefix="/jobs", tags=["jobs"])
 
@@ -144,7 +146,15 @@ def delete_job(service: TheService, job_id: JobId) -> None:
 def _exported(
     job_id: str, extension: str, table: str | None, figure: str | None, service: Service
 ) -> bytes:
-    return export(service.jobs.result(job_id), extension, table=table, figure=figure)
+    result = service.jobs.result(job_id)
+    cells = sum(len(column) for each in result.tables.values() for column in each.values())
+    if extension == "xlsx" and cells > MOST_WORKBOOK_CELLS:
+        raise CaseError.at(
+            "format",
+            f"this result has {cells:,} values, and the server makes workbooks of up to "
+            f"{MOST_WORKBOOK_CELLS:,}. Download its tables as CSV instead.",
+        )
+    return export(result, extension, table=table, figure=figure)
 
 
 def _accepted(response: Response, job: Job) -> Job:
