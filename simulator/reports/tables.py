@@ -8,7 +8,6 @@ from simulator.errors import CaseError, quote
 from simulator.reports.labels import column_texts, heading, label_of, swept
 from simulator.result import Result, Table
 
-
 _LONGEST_LIST = 200
 
 
