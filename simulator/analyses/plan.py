@@ -25,7 +25,7 @@ def prepare(document: Mapping[str, Any]) -> "Plan":
     plain = plain_document(document)
     name = kind_name(plain.get("kind"))
     kind, working = get_kind(name), plain | {"kind": name}
-    if paths.value_at(plain, ["readings", "file"]) is not None:
+    if paths.value_at(plain, ["readings", "file"]) not in (None, ""):
         raise CaseError.at(
             "readings.file",
             "the service opens no files; give time and value lists, or a stored series",
@@ -60,8 +60,7 @@ class Plan:
     @property
     def series(self) -> str | None:
         """The stored series that has to be put into the case before it can run."""
-        name: str | None = paths.value_at(self.document, ["readings", "series"])
-        return name
+        return getattr(getattr(self.case, "readings", None), "series", None)
 
     @property
     def parts(self) -> int:

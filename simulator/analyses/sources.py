@@ -43,7 +43,7 @@ def read_case_file(path: str | os.PathLike[str]) -> dict[str, Any]:
 def readings_path(document: Mapping[str, Any], folder: Path) -> Path | None:
     """The readings file that a case in `folder` names. Windows' backslashes work everywhere."""
     name = paths.value_at(document, ["readings", "file"])
-    return None if name is None else folder / str(name).replace("\\", "/")
+    return None if name in (None, "") else folder / str(name).replace("\\", "/")
 
 
 def with_file_read(document: dict[str, Any], folder: Path) -> dict[str, Any]:
@@ -55,13 +55,13 @@ def with_file_read(document: dict[str, Any], folder: Path) -> dict[str, Any]:
 
     readings = document["readings"]
     keys = ["file", *(option.name for option in fields(ReadOptions))]
-    given = {key: readings[key] for key in keys if readings.get(key) is not None}
+    given = {key: readings[key] for key in keys if readings.get(key) not in (None, "")}
     problems = [
         Problem(f"readings.{key}", f"{quote(value)} is not text in quotes")
         for key, value in given.items()
         if isinstance(value, list | dict | bool)
     ]
-    if any(key in readings for key in ("time", "value", "series")):
+    if any(readings.get(key) not in (None, "") for key in ("time", "value", "series")):
         problems.append(Problem("readings", "give only one of file, series, and time with value"))
     if problems:
         raise CaseError(problems)
@@ -102,7 +102,7 @@ def with_readings(
 def _agreed_unit(typed: Any, found: str | None) -> Any:
     from simulator.units import dimension_of, factor
 
-    if found is None or typed is None:
+    if not (found and typed):
         return found or typed
     dimension = dimension_of(found)
     same_kind = dimension and dimension is dimension_of(str(typed))

@@ -1,4 +1,5 @@
 import itertools
+from dataclasses import fields
 
 import pytest
 from hypothesis import given, settings
@@ -10,6 +11,7 @@ from simulator.analyses.plan import prepare
 from simulator.analyses.registry import MODULES
 from simulator.cases.documents import parse_document
 from simulator.examples import example_names, example_text
+from simulator.readings import ReadOptions
 from tests.support.cases import METRO, changed, forecasts, metro, uniform
 
 
@@ -148,3 +150,11 @@ def test_a_million_combinations_are_accepted_but_not_a_million_slow_ones():
     slow = metro({"relaxation.beta": uniform(0, 1), "uncertainty.samples": 10**6}, sweep=sweep)
     with pytest.raises(CaseError, match="hours on one core"):
         prepare(slow)
+
+
+@pytest.mark.parametrize("key", ["file", "series", *(f.name for f in fields(ReadOptions))])
+def test_how_readings_are_read_cannot_be_swept(key):
+    """Every row would silently show the one gauge that was read."""
+    case = parse_document(example_text("comparison")) | {"sweep": {f"readings.{key}": ["a", "b"]}}
+    with pytest.raises(CaseError, match="read once"):
+        prepare(case)

@@ -21,6 +21,22 @@ from simulator.units import Dimension, UnitError, parse_quantity
 MOST_COMBINATIONS = 1_000_000
 MOST_AXES = 20
 _RANGE_KEYS = {"from", "to", "steps"}
+_SOURCE_KEYS = {
+    f"readings.{key}"
+    for key in (
+        "file",
+        "series",
+        "column",
+        "time_column",
+        "sheet",
+        "time_unit",
+        "unit",
+        "date_order",
+        "timezone",
+        "decimal",
+        "encoding",
+    )
+}
 _STEPS = Count(1, MOST_COMBINATIONS)
 
 
@@ -98,8 +114,9 @@ def _check_path(schema: type[Case], document: Mapping[str, Any], path: str) -> N
     if annotation is None:
         raise ValueError(unknown_key_advice(schema, steps))
     is_list = any(get_origin(part) in (list, tuple, dict) for part in paths.parts_of(annotation))
-    source = path in ("readings.file", "readings.series")
-    if path == "kind" or source or is_list or paths.section_in(annotation):
+    if path in _SOURCE_KEYS:
+        raise ValueError("the readings are read once, before the sweep; give each gauge a case")
+    if path == "kind" or is_list or paths.section_in(annotation):
         raise ValueError("only a single input of the case, such as a number, can be swept")
     for depth, step in enumerate(steps):
         if step.isdigit() and paths.value_at(document, steps[: depth + 1]) is None:
