@@ -82,6 +82,17 @@ def test_a_worker_frozen_past_its_lease_changes_nothing_when_it_wakes(service, s
     assert event_types(service, job).count("succeeded") == 1
 
 
+def test_a_busy_process_keeps_its_job_past_the_lease_and_a_frozen_one_loses_it(server_settings):
+    settings = replace(server_settings, lease_seconds=3)
+    with Service(settings) as service, Worker(settings, 1) as worker:
+        busy = service.jobs.submit(forecast("hog 5"))
+        assert finished(service, busy).attempts == 1
+        job = service.jobs.submit(forecast("hold never"))
+        running(service, job)
+        os.kill(worker.children()[0], signal.SIGSTOP)
+        until(lambda: "its process was frozen" in service.jobs.events(job.id)[-1].detail)
+
+
 def test_a_child_worker_stops_when_its_host_is_killed(embedded_settings):
     env = os.environ | embedded_settings.to_env()
     command = [sys.executable, "-c", HOST_A_WORKER]

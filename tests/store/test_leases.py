@@ -4,7 +4,7 @@ from contextlib import suppress
 import pytest
 
 from tests.support.jobs import event_types, forecast
-from worker.store import jobs, leases
+from worker.store import jobs, leases, workers
 from worker.store.columns import pack, pack_document
 from worker.store.leases import LeaseLostError
 
@@ -54,7 +54,7 @@ def test_the_oldest_goes_first_but_a_split_job_lets_small_ones_through(do):
 def test_a_holder_that_has_lost_its_lease_can_change_nothing(do, service):
     job = add(do)
     stale = claim(do, LAPSED).lease
-    assert do(leases.expire).lease == stale
+    assert do(leases.expire, 60).lease == stale
     assert service.jobs.get(job.id).status == "queued"
     fresh = claim(do).lease
     for query, *arguments in [
@@ -78,14 +78,23 @@ def test_a_holder_that_has_lost_its_lease_can_change_nothing(do, service):
 def test_a_renewed_lease_does_not_expire(do, service):
     job = add(do, 4)
     do(leases.renew, claim(do, LAPSED).lease, 60, 0.5)
-    assert do(leases.expire) is None
+    assert do(leases.expire, 60) is None
     assert service.jobs.get(job.id).progress == 0.125
+
+
+def test_a_live_worker_vouches_for_a_lapsed_lease_but_not_for_ever(do):
+    add(do)
+    do(workers.beat, "w", 1)
+    lease = claim(do, LAPSED).lease
+    assert do(leases.expire, 60) is None
+    do(leases.renew, lease, -600, 0)
+    assert do(leases.expire, 60).lease == lease
 
 
 def test_a_job_fails_after_three_attempts(do, service):
     job = add(do)
     while claim(do, LAPSED):
-        do(leases.expire)
+        do(leases.expire, 60)
     job = service.jobs.get(job.id)
     assert (job.status, job.attempts) == ("failed", 3)
     assert job.error == "Gave up after 3 attempts. In the last, the worker w stopped answering."

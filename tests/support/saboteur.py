@@ -5,9 +5,11 @@ raise      raises an exception that nobody expects
 spin       never ends
 deaf       never ends, and ignores the signal for the time limit
 slow N     takes N seconds longer
+hog N      lets no other thread run for N seconds
 hold GATE  waits until the file GATE is in the home folder; in a sweep, from the third part on
 """
 
+import ctypes
 import os
 import signal
 import time
@@ -29,6 +31,8 @@ def misbehave(name, progress):
         time.sleep(0.02)
     if word == "slow":
         time.sleep(float(rest))
+    if word == "hog":
+        ctypes.PyDLL(None).sleep(int(rest))
     while word == "hold" and not Path(os.environ["CLAYLOAD_HOME"], rest).exists():
         progress(0.5)
         time.sleep(0.02)

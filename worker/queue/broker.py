@@ -18,7 +18,9 @@ if TYPE_CHECKING:
 MOST_NUDGES = 200
 """No more than this are published at once, nor topped up to in the broker."""
 
-_PATIENCE_SECONDS = 0.75
+_NUDGE_SECONDS = 0.4
+_SOCKET_SECONDS = 1
+_ANSWER_SECONDS = 1.5
 _REST_SECONDS = 2
 
 T = TypeVar("T")
@@ -45,7 +47,7 @@ class Broker:
                 self._app.send_task(TASK, [job_id], producer=producer, ignore_result=True)
 
         try:
-            self._call(publish, _PATIENCE_SECONDS)
+            self._call(publish, _NUDGE_SECONDS)
         except UnavailableError as error:
             log.info("%s", error)
             self._rest_until = time.monotonic() + _REST_SECONDS
@@ -57,7 +59,7 @@ class Broker:
         def count(producer: Any) -> int:
             return int(producer.channel.queue_declare(QUEUE).message_count)
 
-        return self._call(count, 2 * _PATIENCE_SECONDS)
+        return self._call(count, _ANSWER_SECONDS)
 
     def close(self) -> None:
         """Drop the connection. A new one is opened on demand."""
@@ -69,7 +71,7 @@ class Broker:
     def _app(self) -> "Celery":
         from worker.queue.app import create_app
 
-        app = create_app(self._settings, socket_seconds=_PATIENCE_SECONDS)
+        app = create_app(self._settings, socket_seconds=_SOCKET_SECONDS)
         # Load the libraries now, so that their time does not count against the broker.
         _ = app.amqp, app.backend, app.connection_for_write().transport
         return app
@@ -87,7 +89,7 @@ class Broker:
             raise UnavailableError(self._settings.redact(message)) from None
 
     def _run(self, app: "Celery", action: Callable[[Any], T], outcome: Future[T]) -> None:
-        if not self._lock.acquire(timeout=_PATIENCE_SECONDS):
+        if not self._lock.acquire(timeout=_SOCKET_SECONDS):
             return
         try:
             if self._producer is None:

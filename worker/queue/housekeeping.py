@@ -1,6 +1,7 @@
 """What each worker does once a second, outside its pool, so that no job can hold it up."""
 
 import logging
+import os
 import time
 from collections.abc import Callable, Collection
 from contextlib import suppress
@@ -49,7 +50,7 @@ class Housekeeper:
     def do_round(self) -> None:
         """Do each chore. One that fails stops no other, and a lasting fault is logged once."""
         trouble: set[str] = set()
-        for chore in (self._beat, self._bury_dead, self._expire, self._fire, self._top_up):
+        for chore in (self._beat, self._check_processes, self._expire, self._fire, self._top_up):
             try:
                 chore()
             except Exception as error:
@@ -97,27 +98,27 @@ class Housekeeper:
             self._lenient_until = 0
         self._last_beat = clock
 
-    def _bury_dead(self) -> None:
-        """Release the steps of this worker's dead processes, without waiting for their leases.
-
-        A step far past the time limit counts too: Celery's timers stand still without the broker.
-        """
+    def _check_processes(self) -> None:
+        """Release the steps of this worker's processes that are dead, frozen or past the limit."""
         limit = self._settings.time_limit_seconds
         for holding in self.holdings():
-            alive = holding.pid in self._processes()
-            if alive and holding.held_seconds < limit + KILL_AFTER_SECONDS:
+            dead = holding.pid not in self._processes()
+            # Celery kills a process that overruns, but its timers stand still without the broker.
+            if holding.held_seconds >= limit + (0 if dead else KILL_AFTER_SECONDS):
+                release, reason = leases.fail, overran(self._settings)
+            elif dead:
+                release, reason = leases.retry, "its process died, perhaps for lack of memory"
+            elif holding.lapsed and _is_frozen(holding.pid):
+                release, reason = leases.retry, "its process was frozen"
+            else:
                 continue
             with suppress(LeaseLostError), self._database.write() as connection:
-                if holding.held_seconds >= limit:
-                    leases.fail(connection, holding.lease, overran(self._settings))
-                else:
-                    reason = "its process died, perhaps for lack of memory"
-                    leases.retry(connection, holding.lease, reason)
+                release(connection, holding.lease, reason)
 
     def _expire(self) -> None:
         while time.monotonic() >= self._lenient_until:
             with self._database.write() as connection:
-                holding = leases.expire(connection)
+                holding = leases.expire(connection, self._settings.lease_seconds)
             if holding is None:
                 return
             log.warning("Took a job back from %s, which has stopped answering", holding.worker)
@@ -132,3 +133,10 @@ class Housekeeper:
         with self._database.read() as connection:
             waiting = leases.waiting(connection, MOST_NUDGES)
         self._broker.nudge(waiting[self._broker.depth() :])
+
+
+def _is_frozen(pid: int) -> bool:
+    """Whether a child of this process has been stopped by a signal, where the system tells."""
+    with suppress(AttributeError, ChildProcessError):
+        return os.waitid(os.P_PID, pid, os.WSTOPPED | os.WNOHANG | os.WNOWAIT) is not None
+    return False

@@ -27,10 +27,11 @@ from simulator._version import __version__
 from worker.store import jobs as job_store
 from worker.store.columns import Now, unpack
 from worker.store.records import Job
-from worker.store.tables import cases, jobs, parts, results, steps
+from worker.store.tables import cases, jobs, parts, results, steps, workers
 
 MAX_ATTEMPTS = 3
 _MOST_PROGRESS = 0.99
+_VOUCHED_SECONDS = 120
 _JOIN_HEAD_START_SECONDS = 86_400
 
 
@@ -78,6 +79,7 @@ class Holding:
     worker: str
     pid: int
     held_seconds: float
+    lapsed: bool
 
 
 _THE_JOB = jobs.c.number == bindparam("job")
@@ -202,9 +204,15 @@ def hand_back(connection: Connection, lease: Lease) -> None:
     _requeue(connection, lease, lease.attempts - 1, "the worker was stopped, so it does not count")
 
 
-def expire(connection: Connection) -> Holding | None:
-    """Take back one step whose lease has run out, and return who held it."""
-    lapsed = steps.c.expires_at < Now()
+def expire(connection: Connection, seconds: float) -> Holding | None:
+    """Take back one step whose lease has run out, and return who held it.
+
+    A process cannot renew during a long call into C, such as writing a million rows as JSON. So a
+    worker that has been heard from in the last `seconds` vouches for its processes, for a while.
+    """
+    heard = exists().where(workers.c.name == steps.c.worker, workers.c.seen_at > Now(-seconds))
+    vouched = and_(heard, steps.c.expires_at > Now(-_VOUCHED_SECONDS))
+    lapsed = and_(steps.c.expires_at < Now(), ~vouched)
     query = select(jobs.c.number).join_from(steps, jobs).where(lapsed).limit(1)
     number = connection.scalar(query.with_for_update(of=jobs, skip_locked=True))
     if number is None:
@@ -227,14 +235,14 @@ def waiting(connection: Connection, limit: int) -> list[str]:
 
 
 def _holdings(connection: Connection, condition: ColumnElement[bool]) -> list[Holding]:
-    lease = (steps.c.job_number, steps.c.part, jobs.c.parts, steps.c.attempts, steps.c.lease)
-    query = select(*lease, steps.c.worker, steps.c.pid, steps.c.leased_at, Now().label("now"))
+    query = select(steps, jobs.c.parts, Now().label("now"))
     return [
         Holding(
             Lease(row.job_number, row.part, row.parts, row.attempts, row.lease),
             row.worker,
             row.pid,
             (row.now - row.leased_at).total_seconds(),
+            row.expires_at < row.now,
         )
         for row in connection.execute(query.join_from(steps, jobs).where(condition))
     ]
