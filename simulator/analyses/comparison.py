@@ -88,6 +88,7 @@ KIND: Kind[ComparisonCase] = Kind(
         ),
         "checklist": (),
     },
+    closing=("checklist",),
     check=check,
     effort=effort,
 )

@@ -66,7 +66,9 @@ def scale_of(readings: Readings, dimension: Dimension, advice: str = "") -> floa
 def reading_notes(readings: Readings) -> list[str]:
     """What was assumed or left out on the way from the file or the lists."""
     series = series_of(readings)
-    notes = [*readings.notes, *series.notes]
+    # Dates in the lists follow the rule of every other date in a case, which needs no warning.
+    own = [note for note in series.notes if not note.startswith("Times with no zone")]
+    notes = [*readings.notes, *own]
     if skipped := series.skipped:
         listed = "; ".join(f"entry {row.line}, {row.reason}" for row in skipped[:_SKIPS_LISTED])
         more = "; …" if len(skipped) > _SKIPS_LISTED else ""

@@ -82,6 +82,7 @@ def test_dates_count_from_the_day_of_building():
     result = compare([395, 373, 383], {"tunnel.built": built}, dates)
     assert result.tables["residuals"]["time_day"] == [1, 10, 100]
     assert result.summary["last_reading_date"] == "2019-06-12"
+    assert result.warnings == []
 
 
 def test_a_file_is_read_and_its_skipped_rows_are_reported(tmp_path):

@@ -124,6 +124,7 @@ KIND: Kind[CalibrationCase] = Kind(
     equations=about.EQUATIONS,
     limits=about.LIMITS,
     shown=about.SHOWN,
+    closing=("checklist",),
     check=check,
     effort=effort,
 )
