@@ -16,6 +16,11 @@ DIMENSIONS = {
     "hoop_thrust": Dimension.LINE_LOAD,
     "overburden_ratio": Dimension.NUMBER,
 }
+# The keys that settle how a file is read, apart from `unit`, which a series may lack too.
+FILE_OPTIONS = (
+    *("column", "time_column", "sheet", "time_unit"),
+    *("date_order", "timezone", "decimal", "encoding"),
+)
 _NO_UNIT = ("-", "1", "ratio")
 _SIGNS = {
     **dict.fromkeys(("1", "1.0", "+1", "+", "positive"), "compression_positive"),
@@ -91,6 +96,9 @@ class Readings(Section):
         if lists and (self.time is None or self.value is None):
             missing = "time" if self.time is None else "value"
             raise CaseError.at(missing, "missing; time and value are two lists of the same length")
+        for key in FILE_OPTIONS if self.series is not None else ():
+            if getattr(self, key) is not None:
+                raise CaseError.at(key, "this is for a file; a stored series has been read already")
         return self
 
 

@@ -1,7 +1,6 @@
 """Result in; table, CSV, JSON, workbook, figure or page out."""
 
 import textwrap
-from importlib import import_module
 
 from simulator.errors import CaseError, quote
 from simulator.result import Result
@@ -41,10 +40,14 @@ def export(
             from simulator.reports import figures
 
             return figures.render(result, extension, figure)
-        case "html" | "xlsx":
-            module = import_module(f"{__name__}.{'page' if extension == 'html' else 'workbook'}")
-            content: bytes = module.render(result)
-            return content
+        case "html":
+            from simulator.reports import page
+
+            return page.render(result)
+        case "xlsx":
+            from simulator.reports import workbook
+
+            return workbook.render(result)
         case "toml":
             from simulator.cases.documents import toml_text
 

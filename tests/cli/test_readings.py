@@ -79,3 +79,9 @@ def test_a_job_carries_its_files_content(clayload, case_file):
     Path("gauge.csv").unlink()
     assert clayload("jobs", "result", job, "--wait", "--fail-on", "alert").code == 3
     assert "succeeded, alert" in clayload("jobs", "list").out
+
+
+def test_a_column_beside_a_stored_series_is_refused_and_not_ignored(clayload, case_file):
+    readings = {"series": "ring", "column": "Invert"}
+    ran = clayload("run", case_file(metro(kind="comparison", readings=readings)))
+    assert (ran.code, "readings.column: this is for a file" in ran.err) == (2, True)

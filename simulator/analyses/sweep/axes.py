@@ -12,6 +12,7 @@ from simulator.analyses.inputs import quantity_at, typed_text
 from simulator.cases import paths
 from simulator.cases.base import Case
 from simulator.cases.fields import Count, Quantity
+from simulator.cases.readings import FILE_OPTIONS
 from simulator.cases.validation import unknown_key_advice
 from simulator.errors import CaseError, Problem, quote
 from simulator.mechanics.arrays import Array, Mask
@@ -21,22 +22,7 @@ from simulator.units import Dimension, UnitError, parse_quantity
 MOST_COMBINATIONS = 1_000_000
 MOST_AXES = 20
 _RANGE_KEYS = {"from", "to", "steps"}
-_SOURCE_KEYS = {
-    f"readings.{key}"
-    for key in (
-        "file",
-        "series",
-        "column",
-        "time_column",
-        "sheet",
-        "time_unit",
-        "unit",
-        "date_order",
-        "timezone",
-        "decimal",
-        "encoding",
-    )
-}
+_SOURCE_KEYS = {f"readings.{key}" for key in ("file", "series", "unit", *FILE_OPTIONS)}
 _STEPS = Count(1, MOST_COMBINATIONS)
 
 
