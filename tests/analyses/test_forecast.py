@@ -4,6 +4,7 @@ import math
 import numpy as np
 import pytest
 from hypothesis import assume, given
+from scipy.integrate import simpson
 
 import simulator
 from simulator import Result
@@ -95,6 +96,15 @@ def test_load_share_and_hoop_thrust_follow_from_the_pressure():
     assert row["arch_kn"] == pytest.approx(372.8317 * 6 * 1.5)
     assert row["terzaghi_hoop_kn_per_m"] == pytest.approx(264.8525 * 3)
     assert row["arch_overburden_ratio"] == pytest.approx(372.8317 / 491.5)
+
+
+def test_the_stress_on_the_arch_and_its_weight_add_up_to_the_final_pressure():
+    stress = simulator.run(METRO).tables["arch_stress"]
+    angles = np.radians(stress["angle_deg"])
+    pushed = 2 * simpson(stress["radial_kpa"] * np.sin(angles), x=angles)
+    weight = (math.pi / 3 - math.sqrt(3) / 4) * 9.69 * 11.0506
+    assert pushed + weight + 215.82 == pytest.approx(431.8949, abs=0.01)
+    assert "arch_stress" not in simulator.run(metro({"tunnel.cover": 12})).tables
 
 
 def test_a_box_loads_its_own_width_and_has_no_hoop_thrust():

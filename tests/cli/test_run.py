@@ -49,7 +49,7 @@ def test_any_table_can_be_asked_for(clayload, case_file):
     assert "overburden_kpa,491.5" in summary
     missing = clayload("run", "case.json", "--table", "nope")
     assert missing.code == 2
-    assert "history, milestones, summary" in missing.err
+    assert "history, milestones, arch_stress, summary" in missing.err
 
 
 def test_out_writes_each_file_by_its_extension(clayload, case_file):

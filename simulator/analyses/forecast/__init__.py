@@ -9,7 +9,7 @@ from simulator.analyses import section
 from simulator.analyses.ages import age_text, history_days, milestone_days
 from simulator.analyses.forecast import about
 from simulator.analyses.forecast.cautions import cautions
-from simulator.analyses.forecast.values import history, stage_table, summary
+from simulator.analyses.forecast.values import history, stage_table, stress_table, summary
 from simulator.analyses.kind import Flag, Kind, Outcome, Progress, Vectorised
 from simulator.analyses.lining import Lining
 from simulator.cases.forecast import ForecastCase, LiningCase
@@ -36,10 +36,13 @@ def analyse(case: LiningCase, progress: Progress) -> Outcome:
         return {name: values[rows] for name, values in columns.items()}
 
     milestones = {"age": [age_text(day) for day in chosen], **at(chosen)}
-    stages = {"stages": stage_table(lining)} if case.stages else {}
+    if case.stages:
+        tables["stages"] = stage_table(lining)
+    if stresses := stress_table(lining):
+        tables["arch_stress"] = stresses
     return Outcome(
         {**found, **spread.summary},
-        {"history": at(grid), "milestones": milestones, **stages, **tables},
+        {"history": at(grid), "milestones": milestones, **tables},
         [*warnings, *spread.warnings],
         spread.provenance,
     )

@@ -7,8 +7,9 @@ import numpy as np
 from simulator.analyses.ages import age_text, dates_of
 from simulator.analyses.limit_day import limit_day
 from simulator.analyses.lining import MODELS, Lining
+from simulator.mechanics.arch import arch_fits, arch_stresses
 from simulator.mechanics.arrays import Array
-from simulator.mechanics.relaxation import floor_time
+from simulator.mechanics.relaxation import floor_time, inverse_root_stress_ratio
 from simulator.mechanics.trapdoor import StripLoading
 
 
@@ -64,6 +65,21 @@ def stage_table(lining: Lining) -> dict[str, Any]:
         "time_day": days,
         **{name: np.broadcast_to(values, days.shape) for name, values in columns.items()},
     }
+
+
+def stress_table(lining: Lining) -> dict[str, Any]:
+    """The soil's stresses on the arch at the last time, from its foot to its tip.
+
+    Empty where there is no such field: in the simplified form, under thin cover and at t = 0.
+    """
+    day = lining.case.last_day
+    depth, weight, surcharge, _ = lining.strip_at(day)
+    root, width = inverse_root_stress_ratio(lining.friction(day)), lining.width
+    if lining.case.arch.form != "full" or not arch_fits(width, depth) or root == 0:
+        return {}
+    angles = np.linspace(0, 60, 7)
+    hoop, radial = arch_stresses(width, angles, width, depth, weight, surcharge, root**-2)
+    return {"angle_deg": angles, "tangential_kpa": hoop, "radial_kpa": radial}
 
 
 def measures(lining: Lining, strip: StripLoading, pressures: dict[str, Array]) -> dict[str, Array]:
