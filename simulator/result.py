@@ -30,7 +30,7 @@ class Result:
 
     def to_json(self) -> str:
         """The result as JSON, with every digit kept."""
-        return to_json(vars(self), inf_nan_mode="null").decode()
+        return json_bytes(self).decode()
 
     @classmethod
     def from_json(cls, text: str | bytes) -> Self:
@@ -39,6 +39,11 @@ class Result:
 
     def __repr__(self) -> str:
         return f"Result(kind={self.kind!r}, summary={self.summary!r}, tables={list(self.tables)})"
+
+
+def json_bytes(result: Result) -> bytes:
+    """The result's JSON in UTF-8. A large sweep's is too big to copy through text and back."""
+    return to_json(vars(result), inf_nan_mode="null")
 
 
 def plain_scalar(value: Any) -> Scalar:

@@ -17,7 +17,7 @@ from simulator.cases.base import Case
 from simulator.cases.documents import checksum, plain_document
 from simulator.cases.validation import validate
 from simulator.errors import CaseError
-from simulator.result import Result, plain_column, plain_scalar
+from simulator.result import Result, json_bytes, plain_column, plain_scalar
 
 
 def prepare(document: Mapping[str, Any]) -> "Plan":
@@ -90,7 +90,7 @@ class Plan:
     def run_part(self, index: int, progress: Progress = no_progress) -> bytes:
         """Do one piece, and give what `join` needs of it."""
         if self.sweep is None:
-            return self.run(progress).to_json().encode()
+            return json_bytes(self.run(progress))
         self._require_readings()
         return to_json(self.sweep.rows(index, progress))
 

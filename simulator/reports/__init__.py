@@ -3,7 +3,7 @@
 import textwrap
 
 from simulator.errors import CaseError, quote
-from simulator.result import Result
+from simulator.result import Result, json_bytes
 
 MEDIA_TYPES = {
     "json": "application/json",
@@ -27,7 +27,7 @@ def export(
     """
     match extension:
         case "json":
-            return result.to_json().encode()
+            return json_bytes(result)
         case "csv":
             from simulator.reports.delimited import result_csv
 

@@ -15,6 +15,7 @@ from sqlalchemy import Connection
 from simulator._version import __version__
 from simulator.analyses.plan import Plan, prepare
 from simulator.errors import ClayloadError
+from simulator.result import json_bytes
 from worker.errors import ConflictError, SchemaError, UnavailableError
 from worker.queue.intake import filled
 from worker.settings import Settings
@@ -88,7 +89,7 @@ class Executor:
         else:
             part = pack(plan.run_part(lease.part, progress))
             return self._write(leases.save_part, lease, part)
-        data, headline = pack(result.to_json().encode()), plan.headline(result)
+        data, headline = pack(json_bytes(result)), plan.headline(result)
         status = result.summary.get("status")
         monitoring = status if isinstance(status, str) else None
         self._write(leases.succeed, lease, data, headline, monitoring)
