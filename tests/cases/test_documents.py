@@ -51,7 +51,7 @@ def test_full_width_forms_and_odd_spaces_are_mended_only_outside_quotes(text):
         ("kind = “forecast”\n", "straight quotes"),
         ("kind = forecast\n", "put text in quotes"),
         ('file = "C:\\data\\x.csv"\n', "single quotes"),
-        ('{"kind": "forecast",\n}', "not valid JSON.*line 2"),
+        ('{\n"kind": "forecast",}', "not valid JSON.*line 2"),
         ('{"tunnel": {"cover": 1, "cover": 2}}', "cover: this key is given twice"),
         ("a = " + "[" * 5000, "nested too deeply"),
         ('{"a": ' + "[" * 20 + "]" * 20 + "}", "nested too deeply"),
