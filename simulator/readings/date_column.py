@@ -125,9 +125,9 @@ class DateColumn:
             )
         if self._stated_order in fitting:
             fitting = [self._stated_order]
-        # 13/04/24 and 14/04/24 are a day apart, not a year.
-        if fitting[1:] and fitting[-1] == "ymd" and np.ptp(days["ymd"]) > np.ptp(days[fitting[0]]):
-            fitting.pop()
+        # Year first, 30/04/24, 01/05/24 and 02/05/24 would leap back decades and then run on.
+        if "ymd" in fitting[1:] and _in_order(days[fitting[0]]) and not _in_order(days["ymd"]):
+            fitting.remove("ymd")
         for other in fitting[1:]:
             if len(differing := np.flatnonzero(days[other] != days[fitting[0]])):
                 index = differing[0]

@@ -28,6 +28,8 @@ def dialects(draw):
     """A file, the readings in it, how many rows hold none, and the options that describe it."""
     minutes = draw(st.lists(st.integers(0, 10**7), min_size=3, max_size=12, unique=True))
     stamp = draw(st.sampled_from(sorted(STAMPS)))
+    if stamp.startswith("%y"):  # only the order of the rows tells these from day first
+        minutes.sort(reverse=draw(st.booleans()))
     decimal, places = draw(st.sampled_from(".,")), draw(st.integers(1, 4))
     grouping = draw(st.sampled_from(["", ","]))
     buffer = io.StringIO()

@@ -73,7 +73,12 @@ def test_dates_in_opposite_orders_are_refused():
 
 
 def test_two_digit_years():
-    assert days(read(dated("13/04/24", "14/04/24"))) == ["2024-04-13", "2024-04-14"]
+    running = dated("30/04/24", "01/05/24", "02/05/24")
+    assert days(read(running)) == ["2024-04-30", "2024-05-01", "2024-05-02"]
+    assert refusal(dated("13/04/24", "14/04/24")).field == "date_order"
+    # Read day first, these three years of monthly readings would all fall in 2001.
+    monthly = [f"{year}/{month:02}/01" for year in (22, 23, 24) for month in range(1, 13)]
+    assert refusal(dated(*monthly)).field == "date_order"
     text = dated("24/04/13", "24/04/14")
     assert refusal(text).field == "date_order"
     assert days(read(text, date_order="ymd")) == ["2024-04-13", "2024-04-14"]
