@@ -1,14 +1,13 @@
 """A result as tables that a person can take in at a terminal."""
 
 import io
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 
-from rich import box
-from rich.console import Console, RenderableType
-from rich.table import Table
+from rich.console import Console, Group, RenderableType
 from rich.text import Text
 
 from simulator.analyses.registry import get_kind
+from simulator.reports.grid import Grid, pairs, plain
 from simulator.reports.labels import kind_title, summary_rows, title_of
 from simulator.reports.tables import Excerpt, excerpt, excerpts, named_table
 from simulator.result import Result
@@ -27,11 +26,12 @@ def result_view(result: Result, table: str | None = None) -> Iterator[Renderable
         yield plain(kind_title(result), "dim")
     tables = [] if table else list(excerpts(result, _MOST_ROWS))
     closing = get_kind(result.kind).closing
-    for part in (
+    parts: tuple[RenderableType, ...] = (
         *(_excerpt(shown) for shown in tables if shown.name not in closing),
         pairs((row.label, row.text) for row in summary_rows(result)),
         *(_excerpt(shown) for shown in tables if shown.name in closing),
-    ):
+    )
+    for part in parts:
         yield Text()
         yield part
 
@@ -47,43 +47,6 @@ def result_text(result: Result, table: str | None = None) -> str:
     return out.getvalue()
 
 
-def plain(text: str, style: str = "") -> Text:
-    """Text that neither Rich nor the terminal takes for markup or commands."""
-    return Text("".join(c if c.isprintable() or c == "\n" else " " for c in text), style=style)
-
-
-def pairs(rows: Iterable[tuple[str, str]]) -> Table:
-    """Labels with their values."""
-    table = Table(box=None, show_header=False, pad_edge=False)
-    table.add_column(overflow="fold")
-    table.add_column(overflow="fold")
-    for label, text in rows:
-        table.add_row(plain(label), plain(text))
-    return table
-
-
-def grid(
-    headings: Sequence[str], rows: Iterable[Sequence[str]], numeric: Sequence[bool] = ()
-) -> Table:
-    """Rows under headings. In a narrow terminal a cell folds; it is never cut short."""
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    rows = list(rows)
-    for index, name in enumerate(headings):
-        right = index < len(numeric) and numeric[index]
-        longest = max((len(row[index]) for row in rows), default=0)
-        table.add_column(
-            plain(name),
-            justify="right" if right else "left",
-            overflow="fold",
-            min_width=min(longest, 12),
-        )
-    for row in rows:
-        table.add_row(*map(plain, row))
-    return table
-
-
-def _excerpt(shown: Excerpt) -> Table:
-    table = grid(shown.headings, shown.rows, shown.numeric)
-    table.title, table.title_justify = plain(shown.title, "bold"), "left"
-    table.caption, table.caption_justify = plain(shown.note, "dim") or None, "left"
-    return table
+def _excerpt(shown: Excerpt) -> Group:
+    note = [plain(shown.note, "dim")] if shown.note else []
+    return Group(plain(shown.title, "bold"), Grid(shown.headings, shown.rows, shown.numeric), *note)

@@ -1,12 +1,16 @@
 import csv
 import io
+from collections import Counter
 
 import pytest
+from rich.console import Console
 
 import simulator
 from simulator.reports import export
 from simulator.reports.delimited import rows_csv
 from simulator.reports.labels import column_texts, summary_rows, unit_of, value_text
+from simulator.reports.tables import excerpt
+from simulator.reports.terminal import result_view
 from tests.support.cases import METRO, metro, uniform
 
 
@@ -66,3 +70,17 @@ def test_named_rows_are_never_thinned():
     stages = [{"at": day, "surcharge": day} for day in range(2, 42)]
     text = export(simulator.run(metro(stages=stages)), "txt").decode()
     assert all(text.count(f"\n{day} days ") == 2 for day in range(2, 42))
+
+
+@pytest.mark.parametrize("width", [30, 47, 60, 79, 80, 81, 100, 200])
+def test_no_number_is_cut_or_folded_in_a_narrow_terminal(width):
+    result = simulator.run(metro({"tunnel.built": "2019-03-04", "relaxation.alpha": uniform(1, 2)}))
+    console = Console(width=width, file=io.StringIO())
+    for part in result_view(result, "milestones"):
+        console.print(part)
+    printed = console.file.getvalue()
+    assert max(map(len, printed.splitlines())) <= width
+    rows = excerpt(result, "milestones", result.tables["milestones"], 99).rows
+    assert Counter(word for row in rows for cell in row for word in cell.split()) <= Counter(
+        printed.split()
+    )

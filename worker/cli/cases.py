@@ -104,13 +104,13 @@ def example(
 
 def verify(form: FormatOption = Format.TABLE) -> None:
     """Recompute the values that the source papers print, beside the printed ones."""
-    from simulator.reports.terminal import grid
+    from simulator.reports.grid import Grid
     from simulator.verification import Row, verification_rows
 
     rows = verification_rows()
     if form is Format.TABLE:
         numeric = [name in ("Printed", "clayload", "Tolerance") for name in Row.HEADINGS]
-        show([grid(Row.HEADINGS, [row.cells() for row in rows], numeric)])
+        show([Grid(Row.HEADINGS, [row.cells() for row in rows], numeric)])
     else:
         records = [row.to_dict() for row in rows]
         show_records(records, list(records[0]), form, {}, "")

@@ -61,8 +61,8 @@ def list_jobs(
 @app.command("show")
 def show_job(job_id: JobArgument, form: FormatOption = Format.TABLE) -> None:
     """Show a job's state, its events and any error."""
+    from simulator.reports.grid import Grid, pairs
     from simulator.reports.labels import label_of, value_text
-    from simulator.reports.terminal import grid, pairs
 
     with open_service() as service:
         job = service.jobs.get(job_id)
@@ -79,7 +79,7 @@ def show_job(job_id: JobArgument, form: FormatOption = Format.TABLE) -> None:
         if value is not None and name != "status"
     ]
     happened = [(cell_text(event.at), event.type, event.detail) for event in events]
-    return show([pairs(rows), "", grid(["When", "Event", "Detail"], happened)])
+    return show([pairs(rows), "", Grid(["When", "Event", "Detail"], happened)])
 
 
 @app.command()

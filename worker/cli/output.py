@@ -71,10 +71,10 @@ def show_records(
 
         write(rows_csv(names, ([_csv_cell(record[n]) for n in names] for record in records)))
     elif records:
-        from simulator.reports.terminal import grid
+        from simulator.reports.grid import Grid
 
         rows = [[cell_text(pick(record)) for pick in columns.values()] for record in records]
-        show([grid(list(columns), rows)])
+        show([Grid(list(columns), rows)])
     else:
         say(if_none)
 

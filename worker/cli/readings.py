@@ -145,7 +145,7 @@ def _read(file: Path, context: typer.Context) -> "Series":
 
 def _print_series(series: "Series", form: Format) -> None:
     from simulator.reports.delimited import rows_csv
-    from simulator.reports.terminal import grid, plain
+    from simulator.reports.grid import Grid, plain
 
     if form is Format.JSON:
         return write_json(series.to_dict())
@@ -157,7 +157,7 @@ def _print_series(series: "Series", form: Format) -> None:
     shown = rows if len(rows) <= _LISTED else [*rows[:_ENDS], ("…", "…"), *rows[-_ENDS:]]
     title = plain(f"{series.name}: {len(rows)} readings", "bold")
     cells = [(cell_text(time), str(value)) for time, value in shown]
-    return show([title, grid(names, cells, [False, True])])
+    return show([title, Grid(names, cells, [False, True])])
 
 
 def _print_report(report: "ImportReport", skipped: int, form: Format) -> None:
