@@ -44,7 +44,9 @@ def test_json_and_csv_are_alone_on_standard_output(clayload, case_file):
 
 def test_any_table_can_be_asked_for(clayload, case_file):
     case_file(METRO)
-    assert "Arch hoop thrust" in clayload("run", "case.json", "--table", "milestones").out
+    lines = clayload("run", "case.json", "--table", "milestones").out.splitlines()
+    assert any("hoop" in line for line in lines)
+    assert lines[-1].split()[-2:] == ["1296", "1009"]  # both final pressures, times the radius
     summary = clayload("run", "case.json", "--table", "summary", "--format", "csv").out
     assert "overburden_kpa,491.5" in summary
     missing = clayload("run", "case.json", "--table", "nope")
