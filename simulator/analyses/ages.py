@@ -1,5 +1,6 @@
 """The times at which a forecast gives the load, and words for them."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -22,9 +23,27 @@ def history_days(case: LiningCase) -> Array:
     return np.geomspace(first, case.last_day, case.time.points)
 
 
-def milestone_days(case: LiningCase) -> Array:
+class Timeline:
+    """A case's history and milestones. `days` has the days of both, so that each is solved once."""
+
+    def __init__(self, case: LiningCase) -> None:
+        self._history = history_days(case)
+        self._milestones = _milestone_days(case, self._history)
+        self.days: Array = np.union1d(self._history, self._milestones)
+
+    def tables(self, columns: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+        """The tables `history` and `milestones`, from columns with a row for each of `days`."""
+
+        def at(wanted: Array) -> dict[str, Any]:
+            rows = np.searchsorted(self.days, wanted)
+            return {name: values[rows] for name, values in columns.items()}
+
+        ages = [age_text(day) for day in self._milestones]
+        return {"history": at(self._history), "milestones": {"age": ages, **at(self._milestones)}}
+
+
+def _milestone_days(case: LiningCase, days: Array) -> Array:
     """The few ages that a person wants to read: round ones, the stages and the last."""
-    days = history_days(case)
     if case.time.at is not None and len(days) <= _MOST_CHOSEN:
         return days
     chosen = {*_ROUND_AGES, *(case.age(stage.at) for stage in case.stages), days[0], days[-1]}

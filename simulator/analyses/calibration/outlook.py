@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from simulator.analyses.ages import age_text, dates_of, history_days, milestone_days
+from simulator.analyses.ages import Timeline, dates_of
 from simulator.analyses.bands import PERCENTILES, bands
 from simulator.analyses.calibration.posterior import Posterior
 from simulator.analyses.calibration.unknowns import pressures, priors_of
@@ -24,8 +24,8 @@ _DRAWS_AT_READINGS = 1024
 
 def outlook(case: CalibrationCase, fits: Mapping[Model, Posterior], progress: Progress) -> Outcome:
     """The tables `history` and `milestones` with bands, and the forecast's part of the summary."""
-    grid, chosen = history_days(case), milestone_days(case)
-    days = np.union1d(grid, chosen)
+    timeline = Timeline(case)
+    days = timeline.days
     typical = typical_lining(fits[case.monitoring.model])
     strip, end = typical.strip_at(days), typical.strip_at(case.last_day)
     levels: dict[str, Array] = {}
@@ -49,12 +49,7 @@ def outlook(case: CalibrationCase, fits: Mapping[Model, Posterior], progress: Pr
         spread = spread_summary(fit.lining, model, levels)
         day = summary[f"{model}_limit_day"] = spread.get(f"{model}_limit_day_p50", np.inf)
         summary |= (dates_of(case, day, f"{model}_limit_date") if case.limit else {}) | spread
-
-    def at(wanted: Array) -> dict[str, Any]:
-        return {name: values[np.searchsorted(days, wanted)] for name, values in columns.items()}
-
-    milestones = {"age": [age_text(day) for day in chosen], **at(chosen)}
-    return Outcome(summary, {"history": at(grid), "milestones": milestones})
+    return Outcome(summary, timeline.tables(columns))
 
 
 def typical_lining(fit: Posterior) -> Lining:

@@ -3,10 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
 from simulator.analyses import section
-from simulator.analyses.ages import age_text, history_days, milestone_days
+from simulator.analyses.ages import Timeline
 from simulator.analyses.forecast import about
 from simulator.analyses.forecast.cautions import cautions
 from simulator.analyses.forecast.values import history, stage_table, stress_table, summary
@@ -19,8 +17,8 @@ from simulator.mechanics.arrays import Array
 def analyse(case: LiningCase, progress: Progress) -> Outcome:
     """Both models against time. Distributions stand at their means, and add bands."""
     lining = Lining(case)
-    grid, chosen = history_days(case), milestone_days(case)
-    days = np.union1d(grid, chosen)
+    timeline = Timeline(case)
+    days = timeline.days
     columns, found = history(lining, days), summary(lining)
     warnings = [flag.message for flag in cautions(lining, found) if flag.rows]
     spread = Outcome({})
@@ -30,19 +28,13 @@ def analyse(case: LiningCase, progress: Progress) -> Outcome:
         spread = spread_of(case, days, progress)
     tables = dict(spread.tables)
     columns |= tables.pop("history", {})
-
-    def at(wanted: Array) -> dict[str, Any]:
-        rows = np.searchsorted(days, wanted)
-        return {name: values[rows] for name, values in columns.items()}
-
-    milestones = {"age": [age_text(day) for day in chosen], **at(chosen)}
     if case.stages:
         tables["stages"] = stage_table(lining)
     if stresses := stress_table(lining):
         tables["arch_stress"] = stresses
     return Outcome(
         {**found, **spread.summary},
-        {"history": at(grid), "milestones": milestones, **tables},
+        timeline.tables(columns) | tables,
         [*warnings, *spread.warnings],
         spread.provenance,
     )
