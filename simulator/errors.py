@@ -1,6 +1,6 @@
 """The exceptions that clayload raises on purpose."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 _LONGEST_QUOTE = 60
@@ -33,8 +33,17 @@ class CaseError(ClayloadError, ValueError):
         """The error for a single fault."""
         return cls([Problem(field, message)])
 
+    def renamed(self, name_of: Callable[[str], str]) -> "CaseError":
+        """The same faults, with each field under the name that the caller's user knows it by."""
+        return CaseError(Problem(name_of(each.field), each.message) for each in self.problems)
+
     def __str__(self) -> str:
         return "\n".join(map(str, self.problems))
+
+
+def one_line(text: str) -> str:
+    """Text with a space for each line break, control code or other unprintable character."""
+    return "".join(char if char.isprintable() else " " for char in text)
 
 
 def quote(value: object) -> str:

@@ -8,12 +8,11 @@ import numpy as np
 
 from simulator.cases.fields import LONGEST_TIME
 from simulator.cases.readings import Readings, unit_factor
-from simulator.errors import CaseError, Problem
+from simulator.errors import CaseError
 from simulator.mechanics.arrays import Array, floats
 from simulator.readings import ReadOptions, Series, series_from_lists
 from simulator.units import Dimension
 
-_SKIPS_LISTED = 5
 _LARGEST_VALUE = 1e15
 SECONDS_PER_READING = 7e-6
 
@@ -27,9 +26,7 @@ def series_of(readings: Readings) -> Series:
                 readings.time or (), readings.value or (), ReadOptions(**options)
             )
         except CaseError as error:
-            raise CaseError(
-                Problem(f"readings.{problem.field}", problem.message) for problem in error.problems
-            ) from None
+            raise error.renamed(lambda field: f"readings.{field}") from None
     series: Series = readings.memo["series"]
     return series
 
@@ -69,10 +66,8 @@ def reading_notes(readings: Readings) -> list[str]:
     # Dates in the lists follow the rule of every other date in a case, which needs no warning.
     own = [note for note in series.notes if not note.startswith("Times with no zone")]
     notes = [*readings.notes, *own]
-    if skipped := series.skipped:
-        listed = "; ".join(f"entry {row.line}, {row.reason}" for row in skipped[:_SKIPS_LISTED])
-        more = "; …" if len(skipped) > _SKIPS_LISTED else ""
-        notes.append(f"Entries left out of the lists: {len(skipped):,} ({listed}{more}).")
+    if series.skipped:
+        notes.append(f"Entries left out of the lists: {series.skipped_text('entry')}.")
     return list(dict.fromkeys(notes))
 
 

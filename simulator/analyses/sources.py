@@ -8,12 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 from simulator.cases import paths
 from simulator.cases.documents import LARGEST_CASE_BYTES, parse_document
-from simulator.errors import CaseError, Problem, quote
+from simulator.errors import CaseError, Problem, one_line, quote
 
 if TYPE_CHECKING:
     from simulator.readings import Series
-
-_SKIPS_LISTED = 5
 
 
 def read_bytes(path: str | os.PathLike[str], limit: int, field: str = "") -> bytes:
@@ -70,10 +68,7 @@ def with_file_read(document: dict[str, Any], folder: Path) -> dict[str, Any]:
     try:
         series = read_series(data, path.name, ReadOptions(**options))
     except CaseError as error:
-        raise CaseError(
-            Problem(f"readings.{problem.field or 'file'}", problem.message)
-            for problem in error.problems
-        ) from None
+        raise error.renamed(lambda field: f"readings.{field or 'file'}") from None
     return with_readings(document, series, source=f"{path.name}, {series.name}")
 
 
@@ -93,9 +88,12 @@ def with_readings(
     if unit := _agreed_unit(given.get("unit"), series.unit):
         readings["unit"] = unit
     if source := source or series.name:
-        readings["source"] = _one_line(source)
-    if notes := [*series.notes, *_skip_notes(series)]:
-        readings["notes"] = [_one_line(note) for note in notes]
+        readings["source"] = one_line(source)
+    notes = list(series.notes)
+    if series.skipped:
+        notes.append(f"Rows left out of the file: {series.skipped_text('line')}.")
+    if notes:
+        readings["notes"] = [one_line(note) for note in notes]
     return {**document, "readings": readings}
 
 
@@ -113,15 +111,3 @@ def _agreed_unit(typed: Any, found: str | None) -> Any:
             "readings.unit", f"the readings are in {quote(found)}, not {quote(typed)}; leave it out"
         )
     return found
-
-
-def _skip_notes(series: "Series") -> list[str]:
-    if not series.skipped:
-        return []
-    listed = "; ".join(f"line {row.line}, {row.reason}" for row in series.skipped[:_SKIPS_LISTED])
-    more = "; …" if len(series.skipped) > _SKIPS_LISTED else ""
-    return [f"Rows left out of the file: {len(series.skipped):,} ({listed}{more})."]
-
-
-def _one_line(text: str) -> str:
-    return "".join(char if char.isprintable() else " " for char in text)

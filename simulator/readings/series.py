@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
 
+_SKIPS_LISTED = 5
+
 
 @dataclass(frozen=True)
 class ReadOptions:
@@ -85,6 +87,13 @@ class Series:
         for block in np.array_split(self.time, len(self) // 50_000 + 1):
             times += np.datetime_as_string(block, unit=unit, timezone="UTC").tolist()
         return times
+
+    def skipped_text(self, place: str) -> str:
+        """How many rows were left out, and the first few; `place` is the word for a line."""
+        first = self.skipped[:_SKIPS_LISTED]
+        listed = "; ".join(f"{place} {row.line}, {row.reason}" for row in first)
+        more = "; …" if len(self.skipped) > _SKIPS_LISTED else ""
+        return f"{len(self.skipped):,} ({listed}{more})"
 
     def to_dict(self) -> dict[str, Any]:
         """The series in JSON's types."""

@@ -3,10 +3,13 @@
 import csv
 import io
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from simulator.reports.tables import named_table
 from simulator.result import Result
+
+if TYPE_CHECKING:
+    from simulator.readings import Series
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
@@ -15,6 +18,18 @@ def result_csv(result: Result, table: str | None = None) -> str:
     """One of the result's tables, with every digit kept."""
     columns = named_table(result, table)
     return rows_csv(list(columns), zip(*columns.values(), strict=True))
+
+
+def series_headings(series: "Series") -> list[str]:
+    """Headings for a series' times and values, from which its units can be read again."""
+    value = f"value ({series.unit})" if series.unit else "value"
+    return ["time" if series.dated else "time (day)", value]
+
+
+def series_csv(series: "Series") -> str:
+    """A series' readings, with every digit kept."""
+    rows = zip(series.time_list(), series.value.tolist(), strict=True)
+    return rows_csv(series_headings(series), rows)
 
 
 def rows_csv(names: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:

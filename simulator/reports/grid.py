@@ -8,6 +8,8 @@ from rich.console import Console, ConsoleOptions, RenderResult
 from rich.table import Table
 from rich.text import Text
 
+from simulator.errors import one_line
+
 _GAP = 2
 _NEVER_WRAPPED = 12
 _LONGEST_WORD = 32
@@ -15,7 +17,7 @@ _LONGEST_WORD = 32
 
 def plain(text: str, style: str = "") -> Text:
     """Text that neither Rich nor the terminal takes for markup or commands."""
-    return Text("".join(c if c.isprintable() or c == "\n" else " " for c in text), style=style)
+    return Text("\n".join(map(one_line, text.split("\n"))), style=style)
 
 
 def pairs(rows: Iterable[tuple[str, str]]) -> Table:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
+from simulator.errors import one_line
 from worker.cli.options import Format
 
 if TYPE_CHECKING:
@@ -22,7 +23,7 @@ _QUIET_SECONDS = 0.5
 
 def say(message: str, colour: str | None = None) -> None:
     """One line on standard error. A user's text in it cannot command the terminal."""
-    typer.secho("".join(c if c.isprintable() else " " for c in message), fg=colour, err=True)
+    typer.secho(one_line(message), fg=colour, err=True)
 
 
 def warn(message: str) -> None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from simulator.errors import CaseError, ClayloadError, Problem
+from simulator.errors import CaseError, ClayloadError
 from worker.cli.options import Format, FormatOption, open_service
 from worker.cli.output import cell_text, say, show, show_records, warn, write, write_json
 
@@ -128,10 +128,7 @@ def _read(file: Path, context: typer.Context) -> "Series":
     try:
         series = read_series(read_bytes(file, MAX_BYTES), file.name, ReadOptions(**options))
     except CaseError as error:
-        raise CaseError(
-            Problem(problem.field and f"--{problem.field.replace('_', '-')}", problem.message)
-            for problem in error.problems
-        ) from None
+        raise error.renamed(lambda field: field and f"--{field.replace('_', '-')}") from None
     for note in series.notes:
         say(f"Note: {note}")
     if series.skipped:
@@ -144,20 +141,18 @@ def _read(file: Path, context: typer.Context) -> "Series":
 
 
 def _print_series(series: "Series", form: Format) -> None:
-    from simulator.reports.delimited import rows_csv
+    from simulator.reports.delimited import series_csv, series_headings
     from simulator.reports.grid import Grid, plain
 
     if form is Format.JSON:
         return write_json(series.to_dict())
-    names = ["time" if series.dated else "time (day)", "value"]
-    names[1] += f" ({series.unit})" if series.unit else ""
-    rows = list(zip(series.time_list(), series.value.tolist(), strict=True))
     if form is Format.CSV:
-        return write(rows_csv(names, rows))
+        return write(series_csv(series))
+    rows = list(zip(series.time_list(), series.value.tolist(), strict=True))
     shown = rows if len(rows) <= _LISTED else [*rows[:_ENDS], ("…", "…"), *rows[-_ENDS:]]
     title = plain(f"{series.name}: {len(rows)} readings", "bold")
     cells = [(cell_text(time), str(value)) for time, value in shown]
-    return show([title, Grid(names, cells, [False, True])])
+    return show([title, Grid(series_headings(series), cells, [False, True])])
 
 
 def _print_report(report: "ImportReport", skipped: int, form: Format) -> None:

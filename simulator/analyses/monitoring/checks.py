@@ -13,6 +13,7 @@ from simulator.analyses.monitoring.record import Record, robust_sd
 from simulator.analyses.monitoring.residuals import Band
 from simulator.analyses.sampling import share_text
 from simulator.cases.monitoring import MonitoringCase
+from simulator.units.conversion import DAYS_PER_YEAR
 
 _IN_A_ROW = 3
 _STALE_DAYS, _STALE_INTERVALS = 30.0, 3
@@ -173,7 +174,7 @@ def _fall(record: Record, rows: Any) -> tuple[float, float]:
     span = days[-1] - days[0]
     yearly = span >= 700
     if yearly:
-        labels = np.minimum((days[-1] - days) // 365.25, max(span // 365.25 - 1, 1))
+        labels = np.minimum((days[-1] - days) // DAYS_PER_YEAR, max(span // DAYS_PER_YEAR - 1, 1))
         stretches = np.split(np.arange(len(rows)), np.flatnonzero(np.diff(labels)) + 1)
     else:
         stretches = np.array_split(np.arange(len(rows)), min(_STRETCHES, max(len(rows) // 3, 3)))

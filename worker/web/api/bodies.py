@@ -7,7 +7,7 @@ from typing import Any
 from fastapi import Request
 
 from simulator.cases.documents import parse_document
-from simulator.errors import CaseError, Problem
+from simulator.errors import CaseError
 
 _AS_JSON = "body.json"
 
@@ -25,10 +25,7 @@ def renaming(field: str, name: str) -> Iterator[None]:
     try:
         yield
     except CaseError as error:
-        raise CaseError(
-            Problem(name, problem.message) if problem.field == field else problem
-            for problem in error.problems
-        ) from None
+        raise error.renamed(lambda found: name if found == field else found) from None
 
 
 def json_content(schema: str) -> dict[str, Any]:

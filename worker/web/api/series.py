@@ -8,7 +8,7 @@ from pydantic_core import to_json
 
 from simulator.readings import ReadOptions, read_series
 from simulator.readings.series import DateOrder
-from simulator.reports.delimited import rows_csv
+from simulator.reports.delimited import series_csv
 from worker.service import SeriesInfo
 from worker.web.api.bodies import renaming
 from worker.web.api.models import Import, Readings
@@ -84,15 +84,11 @@ def get_readings(
 ) -> Response:
     """The readings, as they stand or as they stood at a revision."""
     series = service.series.readings(name, revision)
-    times, values = series.time_list(), series.value.tolist()
     if extension == "json":
+        times, values = series.time_list(), series.value.tolist()
         content = to_json({"time": times, "value": values, "unit": series.unit})
     else:
-        headings = [
-            "time" if series.dated else "time (day)",
-            f"value ({series.unit})" if series.unit else "value",
-        ]
-        content = rows_csv(headings, zip(times, values, strict=True)).encode()
+        content = series_csv(series).encode()
     return download(content, extension, name)
 
 
