@@ -14,14 +14,14 @@ from typing import Any
 import numpy as np
 
 import simulator
-from simulator.analyses import sampling
-from simulator.analyses.ages import history_days
-from simulator.analyses.lining import MODELS, Lining
-from simulator.analyses.plan import prepare
 from simulator.bundled import bundled_folder
 from simulator.cases.documents import parse_document
 from simulator.cases.paths import with_value
 from simulator.examples import example_text
+from simulator.inference import sampling
+from simulator.loads.ages import history_days
+from simulator.loads.lining import MODELS, Lining
+from simulator.runs.plan import prepare
 
 METRO = parse_document(example_text("metro"))
 

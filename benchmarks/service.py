@@ -18,9 +18,9 @@ from sqlalchemy import insert, literal, select, text
 
 import simulator
 from benchmarks import noop_worker
-from simulator.analyses.sources import load_case
 from simulator.bundled import bundled_folder
 from simulator.readings import ReadOptions, read_series
+from simulator.runs.sources import load_case
 from tests.support.servers import Postgres, Redis
 from tests.support.workers import Worker, processes
 from worker.queue.app import create_app

@@ -20,9 +20,9 @@ def run(case: Mapping[str, Any] | str | os.PathLike[str]) -> "Result":
     A readings file is looked for beside the case file, or from the current folder for a mapping.
     Bad input raises `CaseError`.
     """
-    from simulator.analyses.plan import prepare
-    from simulator.analyses.sources import load_case, with_file_read
     from simulator.cases.documents import plain_document
+    from simulator.runs.plan import prepare
+    from simulator.runs.sources import load_case, with_file_read
 
     if isinstance(case, str | os.PathLike):
         return prepare(load_case(case)).run()

@@ -8,9 +8,9 @@ import pytest
 
 import simulator
 from simulator.analyses import registry
-from simulator.analyses.kind import Equation, Kind, Outcome
 from simulator.cases.base import Case
 from simulator.cases.fields import SIZE
+from simulator.kind import Equation, Kind, Outcome
 from simulator.reports import MEDIA_TYPES, export
 from worker.service import Service
 

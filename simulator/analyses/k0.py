@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Mapping
 
-from simulator.analyses.kind import Equation, Kind, Outcome, Progress
 from simulator.cases.k0 import K0Case
 from simulator.errors import CaseError
+from simulator.kind import Equation, Kind, Outcome, Progress
 from simulator.mechanics import k0
 
 FORMS = {

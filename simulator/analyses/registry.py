@@ -4,8 +4,8 @@ import difflib
 from importlib import import_module
 from typing import Any
 
-from simulator.analyses.kind import Kind
 from simulator.errors import CaseError, quote
+from simulator.kind import Kind
 from simulator.units.conversion import tidy
 
 MODULES = {

@@ -5,8 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from simulator.analyses.ages import age_text
-from simulator.analyses.inline_readings import (
+from simulator.cases.relaxation_test import RelaxationTestCase
+from simulator.errors import CaseError
+from simulator.kind import Equation, Kind, Outcome, Progress
+from simulator.loads.ages import age_text
+from simulator.mechanics.arrays import Array, Mask, floats
+from simulator.mechanics.empirical import fit_log_law, log_law_errors
+from simulator.mechanics.relaxation import friction_from_stress_ratio
+from simulator.monitoring.inline_readings import (
     SECONDS_PER_READING,
     ages_of,
     reading_notes,
@@ -15,12 +21,6 @@ from simulator.analyses.inline_readings import (
     series_of,
     thinning_notes,
 )
-from simulator.analyses.kind import Equation, Kind, Outcome, Progress
-from simulator.cases.relaxation_test import RelaxationTestCase
-from simulator.errors import CaseError
-from simulator.mechanics.arrays import Array, Mask, floats
-from simulator.mechanics.empirical import fit_log_law, log_law_errors
-from simulator.mechanics.relaxation import friction_from_stress_ratio
 from simulator.units import Dimension, dimension_of
 
 _FEWEST = 3

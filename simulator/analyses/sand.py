@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from simulator.analyses import section
 from simulator.analyses.forecast.about import EQUATIONS as FORECAST_EQUATIONS
 from simulator.analyses.forecast.about import LABELS as FORECAST_LABELS
-from simulator.analyses.kind import Equation, Kind, Outcome, Progress
 from simulator.cases.sand import SandCase
 from simulator.errors import CaseError
+from simulator.kind import Equation, Kind, Outcome, Progress
+from simulator.loads import section
 from simulator.mechanics.sand import (
     SpiralZone,
     deep_silo_pressure,

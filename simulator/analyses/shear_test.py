@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from simulator.analyses.kind import Equation, Kind, Outcome, Progress
 from simulator.cases.shear_test import ShearReadings, ShearTestCase
+from simulator.kind import Equation, Kind, Outcome, Progress
 from simulator.mechanics import shear_test
 from simulator.mechanics.arrays import Array, floats
 

@@ -5,19 +5,19 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from simulator.errors import CaseError, Problem, quote
-from simulator.readings.ags import is_ags, monitoring_table
-from simulator.readings.builder import checked
-from simulator.readings.campbell import array_tables, is_mixed_array
-from simulator.readings.delimited import text_table
-from simulator.readings.labels import fold
-from simulator.readings.layout import Layout, Source
+from simulator.readings.columns.builder import checked
+from simulator.readings.columns.labels import fold
+from simulator.readings.formats.ags import is_ags, monitoring_table
+from simulator.readings.formats.campbell import array_tables, is_mixed_array
+from simulator.readings.formats.delimited import text_table
+from simulator.readings.formats.workbook import is_workbook, sheet_tables
 from simulator.readings.limits import MAX_BYTES, past_limit
-from simulator.readings.rows import GaugeReader
-from simulator.readings.sample import listing, not_found
 from simulator.readings.series import Gauge, ReadOptions, Series
 from simulator.readings.table import Table
-from simulator.readings.transposed import upright
-from simulator.readings.workbook import is_workbook, sheet_tables
+from simulator.readings.tables.layout import Layout, Source
+from simulator.readings.tables.rows import GaugeReader
+from simulator.readings.tables.sample import listing, not_found
+from simulator.readings.tables.transposed import upright
 
 
 def read_series(data: bytes, filename: str, options: ReadOptions | None = None) -> Series:

@@ -6,8 +6,8 @@ from itertools import islice
 from numbers import Real
 
 from simulator.errors import CaseError, Problem, quote
-from simulator.readings.builder import Conventions, SeriesBuilder, checked
-from simulator.readings.cells import Kind, kind_of
+from simulator.readings.columns.builder import Conventions, SeriesBuilder, checked
+from simulator.readings.columns.cells import Kind, kind_of
 from simulator.readings.limits import MAX_ROWS
 from simulator.readings.series import ReadOptions, Series
 from simulator.readings.table import Cell

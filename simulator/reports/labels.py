@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from simulator.analyses.ages import age_text
 from simulator.analyses.registry import get_kind
+from simulator.loads.ages import age_text
 from simulator.result import Result
 from simulator.units.conversion import DAYS_PER_YEAR
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import simulator
 from benchmarks.calibration import SCENARIOS, accuracy
 from simulator import CaseError
-from simulator.analyses.plan import prepare
+from simulator.runs.plan import prepare
 from tests.support.cases import between, changed, forecasts, normal, uniform
 from tests.support.monitoring import (
     DAILY,

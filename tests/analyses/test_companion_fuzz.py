@@ -7,12 +7,12 @@ import re
 import pytest
 
 import simulator
-from simulator.analyses.inputs import quantity_at
 from simulator.analyses.registry import get_kind
-from simulator.analyses.sources import load_case
 from simulator.bundled import bundled_folder
 from simulator.cases import paths
+from simulator.cases.lookup import quantity_at
 from simulator.reports import export
+from simulator.runs.sources import load_case
 from tests.support.cases import changed
 
 COUNT = 1500

@@ -8,7 +8,7 @@ import pytest
 
 import simulator
 from simulator import CaseError
-from simulator.analyses.plan import prepare
+from simulator.runs.plan import prepare
 from tests.support.cases import metro, uniform
 from tests.support.monitoring import (
     DAILY,

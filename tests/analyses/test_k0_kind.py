@@ -1,7 +1,7 @@
 import pytest
 
 import simulator
-from simulator.analyses.plan import prepare
+from simulator.runs.plan import prepare
 from tests.support.cases import changed
 
 CLAY = {"kind": "k0", "ground": {"friction_angle": 30}}

@@ -8,7 +8,7 @@ from scipy import stats
 
 import simulator
 from simulator import CaseError
-from simulator.analyses.plan import prepare
+from simulator.runs.plan import prepare
 from tests.support.cases import changed
 from tests.support.monitoring import jitter, warned
 

@@ -3,7 +3,7 @@ import math
 import pytest
 
 import simulator
-from simulator.analyses.plan import prepare
+from simulator.runs.plan import prepare
 from tests.support.cases import KGF, METRO, changed
 
 RODS = {

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import simulator
-from simulator.analyses.plan import prepare
+from simulator.runs.plan import prepare
 from tests.support.cases import changed
 
 WALL = {

@@ -4,7 +4,7 @@ import statistics
 import pytest
 
 import simulator
-from simulator.analyses.plan import prepare
+from simulator.runs.plan import prepare
 from tests.support.cases import changed
 
 TEST = {

@@ -6,11 +6,11 @@ from scipy import optimize, stats
 
 import simulator
 from simulator import CaseError
-from simulator.analyses import sampling
-from simulator.analyses.bands import bands
-from simulator.analyses.lining import MODELS, Lining
-from simulator.analyses.percentiles import percentiles
-from simulator.analyses.plan import prepare
+from simulator.inference import sampling
+from simulator.inference.percentiles import percentiles
+from simulator.loads.bands import bands
+from simulator.loads.lining import MODELS, Lining
+from simulator.runs.plan import prepare
 from tests.support.cases import METRO, metro, normal, uniform
 
 UNCERTAIN = {"relaxation.alpha": uniform(0.9, 1.3), "ground.unit_weight": normal("2 t/m3", 0.5)}

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 import simulator
 from simulator import CaseError
-from simulator.analyses.plan import prepare
 from simulator.cases.forecast import ForecastCase
 from simulator.cases.paths import all_paths
+from simulator.runs.plan import prepare
 from tests.support.cases import METRO, metro, normal, uniform
 
 

@@ -9,7 +9,7 @@ from itertools import pairwise
 from sqlalchemy import func, select
 
 import simulator
-from simulator.analyses.diff import compare
+from simulator.runs.diff import compare
 from tests.support.jobs import event_types, forecast
 from worker.service import LARGEST_PAGE
 from worker.store import tables

@@ -13,8 +13,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
 
-from simulator.analyses.sources import load_case
 from simulator.bundled import bundled_folder
+from simulator.runs.sources import load_case
 from tests.support.fault_audit import SCHEDULE, audit
 from tests.support.jobs import comparison, elapsed, forecast, split_sweep
 from tests.support.servers import until

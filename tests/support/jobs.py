@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from simulator.analyses.plan import prepare
 from simulator.readings import Series
+from simulator.runs.plan import prepare
 from tests.support.cases import metro
 from tests.support.servers import until
 

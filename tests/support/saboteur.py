@@ -15,7 +15,7 @@ import signal
 import time
 from pathlib import Path
 
-from simulator.analyses.plan import Plan
+from simulator.runs.plan import Plan
 from worker.queue.__main__ import main
 
 

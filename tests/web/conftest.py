@@ -4,8 +4,8 @@ import shutil
 
 import pytest
 
-from simulator.analyses.sources import load_case
 from simulator.bundled import bundled_folder
+from simulator.runs.sources import load_case
 from tests.support.servers import until
 from tests.support.web import served
 from worker.service import Service

@@ -8,10 +8,10 @@ from typing import Literal
 import jsonschema
 
 from simulator.analyses import registry
-from simulator.analyses.sources import load_case
 from simulator.bundled import bundled_folder
 from simulator.cases.base import Case
 from simulator.examples import example_names
+from simulator.runs.sources import load_case
 from tests.support.cases import METRO, metro
 from tests.support.servers import until
 from tests.support.web import BEARER, LOGGER_FILE, PROGRAMS, TOKEN, served, submitted, upload

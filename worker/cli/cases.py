@@ -25,8 +25,8 @@ from worker.cli.results import Delivery, follow
 
 def read_case(name: str, delivery: Delivery | None = None) -> dict[str, Any]:
     """The case in a file or on standard input, with the readings file that it names read in."""
-    from simulator.analyses.sources import read_case_file, readings_path, with_file_read
     from simulator.cases.documents import LARGEST_CASE_BYTES, parse_document
+    from simulator.runs.sources import read_case_file, readings_path, with_file_read
 
     if name == "-":
         document = parse_document(sys.stdin.buffer.read(LARGEST_CASE_BYTES + 1))
@@ -47,7 +47,7 @@ def run(
     fail_on: FailOnOption = None,
 ) -> None:
     """Work out a case here, and store nothing."""
-    from simulator.analyses.plan import prepare
+    from simulator.runs.plan import prepare
 
     delivery = Delivery(form, out, table, figure, fail_on)
     plan = prepare(read_case(case, delivery))

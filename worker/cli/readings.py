@@ -121,8 +121,8 @@ def delete(name: _Name) -> None:
 
 def _read(file: Path, context: typer.Context) -> "Series":
     """Read the file with the command's options, and report what was assumed and left out."""
-    from simulator.analyses.sources import read_bytes
     from simulator.readings import MAX_BYTES, ReadOptions, read_series
+    from simulator.runs.sources import read_bytes
 
     options = {option.name: context.params[option.name] for option in fields(ReadOptions)}
     try:

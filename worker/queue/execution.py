@@ -13,9 +13,9 @@ from celery.exceptions import SoftTimeLimitExceeded
 from sqlalchemy import Connection
 
 from simulator._version import __version__
-from simulator.analyses.plan import Plan, prepare
 from simulator.errors import ClayloadError
 from simulator.result import json_bytes
+from simulator.runs.plan import Plan, prepare
 from worker.errors import ConflictError, SchemaError, UnavailableError
 from worker.queue.intake import filled
 from worker.settings import Settings

@@ -5,10 +5,10 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
-from simulator.analyses.plan import prepare
-from simulator.analyses.sources import with_readings
 from simulator.errors import CaseError
 from simulator.readings import Series
+from simulator.runs.plan import prepare
+from simulator.runs.sources import with_readings
 from worker.errors import NotFoundError
 from worker.store import series
 from worker.store.columns import now, pack_document

@@ -9,9 +9,9 @@ from typing import Any
 
 from sqlalchemy.exc import IntegrityError
 
-from simulator.analyses.diff import Change, compare
 from simulator.errors import CaseError, quote
 from simulator.result import Result
+from simulator.runs.diff import Change, compare
 from worker.errors import ConflictError
 from worker.queue.broker import Broker
 from worker.queue.intake import draft, filled

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from simulator.analyses.plan import prepare
 from simulator.errors import CaseError, quote
 from simulator.readings import MAX_ROWS, Series
+from simulator.runs.plan import prepare
 from worker.queue import intake
 from worker.service.merging import Conflict, merge
 from worker.service.names import check_name

@@ -12,7 +12,7 @@ from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 from functools import partial
 from typing import TypeVar
 
-from simulator.analyses.diff import Change
+from simulator.runs.diff import Change
 from worker.errors import UnavailableError
 from worker.service import Job, Service
 from worker.settings import Settings

@@ -2,28 +2,29 @@
 
 import numpy as np
 
-from simulator.analyses import forecast, sampling
-from simulator.analyses.ages import history_days
+from simulator.analyses import forecast
 from simulator.analyses.calibration import about
 from simulator.analyses.calibration.backtest import backtest
 from simulator.analyses.calibration.checks import calibration_checks, prior_notes
-from simulator.analyses.calibration.noise import spikes_in
 from simulator.analyses.calibration.outlook import levels_at, outlook, parameters, typical_lining
 from simulator.analyses.calibration.posterior import FEWEST_READINGS, Fitter, Posterior
 from simulator.analyses.calibration.saved import saved_case
 from simulator.analyses.calibration.unknowns import Unknowns, priors_of
 from simulator.analyses.forecast.cautions import model_cautions
 from simulator.analyses.forecast.values import summary
-from simulator.analyses.inline_readings import SECONDS_PER_READING
-from simulator.analyses.kind import Kind, Outcome, Progress, within
-from simulator.analyses.lining import MODELS, Model
-from simulator.analyses.monitoring.checklist import checklist, joined, status
-from simulator.analyses.monitoring.checks import shared_checks
-from simulator.analyses.monitoring.record import Record, check_readings, record_of
-from simulator.analyses.monitoring.residuals import residuals
 from simulator.cases.monitoring import CalibrationCase
 from simulator.errors import CaseError
+from simulator.inference import sampling
+from simulator.inference.noise import spikes_in
+from simulator.kind import Kind, Outcome, Progress, within
+from simulator.loads.ages import history_days
+from simulator.loads.lining import MODELS, Model
 from simulator.mechanics.arrays import Mask
+from simulator.monitoring.checklist import checklist, joined, status
+from simulator.monitoring.checks import shared_checks
+from simulator.monitoring.inline_readings import SECONDS_PER_READING
+from simulator.monitoring.record import Record, check_readings, record_of
+from simulator.monitoring.residuals import residuals
 
 _LEAST_TOLERANCE = 0.01
 

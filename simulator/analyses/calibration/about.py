@@ -1,7 +1,7 @@
 """The words that go with a calibration: labels, equations and limits."""
 
-from simulator.analyses.kind import Equation
-from simulator.analyses.monitoring import about as shared
+from simulator.analyses.comparison import about as shared
+from simulator.kind import Equation
 
 LABELS = {
     **shared.LABELS,

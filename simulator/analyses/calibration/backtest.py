@@ -9,12 +9,12 @@ import numpy as np
 from simulator.analyses.calibration.outlook import levels_at
 from simulator.analyses.calibration.posterior import FEWEST_READINGS, Fitter, Posterior
 from simulator.analyses.calibration.unknowns import pressures
-from simulator.analyses.kind import Progress, within
-from simulator.analyses.lining import MODELS, Model
-from simulator.analyses.monitoring.record import Record
-from simulator.analyses.monitoring.residuals import Band, rms
+from simulator.kind import Progress, within
+from simulator.loads.lining import MODELS, Model
 from simulator.mechanics.arrays import Array, Mask
 from simulator.mechanics.empirical import Hyperbola, LogLaw, fit_hyperbola, fit_log_law
+from simulator.monitoring.record import Record
+from simulator.monitoring.residuals import Band, rms
 
 FEWEST_FOR_BACKTEST = 2 * FEWEST_READINGS
 _EARLY_SHARE = 2 / 3  # of the record's span

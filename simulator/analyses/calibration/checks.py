@@ -4,18 +4,18 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from simulator.analyses.ages import age_text
 from simulator.analyses.calibration.backtest import FEWEST_FOR_BACKTEST, Backtest, plain_fits
 from simulator.analyses.calibration.outlook import width_ratio
 from simulator.analyses.calibration.posterior import FEWEST_READINGS, Fitter, Posterior
-from simulator.analyses.lining import Lining, Model
-from simulator.analyses.monitoring.checklist import MODEL_NAMES, Check
-from simulator.analyses.monitoring.record import Record
-from simulator.analyses.monitoring.residuals import rms
-from simulator.analyses.sampling import share_text
 from simulator.cases.monitoring import WIDE_PRIORS, CalibrationCase, WidePrior
+from simulator.inference.sampling import share_text
+from simulator.loads.ages import age_text
+from simulator.loads.lining import Lining, Model
 from simulator.mechanics.arrays import Array, Mask
 from simulator.mechanics.relaxation import floor_time
+from simulator.monitoring.checklist import MODEL_NAMES, Check
+from simulator.monitoring.record import Record
+from simulator.monitoring.residuals import rms
 
 _FLOORS = ("relaxation.floor", "relaxation.final_stress_ratio")
 _UNINFORMED = 0.6

@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from simulator.analyses.ages import Timeline, dates_of
-from simulator.analyses.bands import PERCENTILES, bands
 from simulator.analyses.calibration.posterior import Posterior
 from simulator.analyses.calibration.unknowns import pressures, priors_of
 from simulator.analyses.forecast.spread import spread_summary
 from simulator.analyses.forecast.values import measures
-from simulator.analyses.inputs import unit_at
-from simulator.analyses.kind import Outcome, Progress, within
-from simulator.analyses.lining import Lining, Model
-from simulator.analyses.monitoring.record import at_readings
+from simulator.cases.lookup import unit_at
 from simulator.cases.monitoring import CalibrationCase, WidePrior
+from simulator.kind import Outcome, Progress, within
+from simulator.loads.ages import Timeline, dates_of
+from simulator.loads.bands import PERCENTILES, bands
+from simulator.loads.lining import Lining, Model
 from simulator.mechanics.arrays import Array
+from simulator.monitoring.record import at_readings
 
 _SHARES = list(PERCENTILES.values())
 _DRAWS_AT_READINGS = 1024

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simulator.analyses.calibration.blocks import Blocks
-from simulator.analyses.calibration.noise import Noise, learn_noise
-from simulator.analyses.calibration.sampler import Cloud
 from simulator.analyses.calibration.unknowns import Unknowns, pressures
-from simulator.analyses.kind import Progress
-from simulator.analyses.lining import Lining, Model
+from simulator.inference.blocks import Blocks
+from simulator.inference.noise import Noise, learn_noise
+from simulator.inference.sampler import Cloud
+from simulator.kind import Progress
+from simulator.loads.lining import Lining, Model
 from simulator.mechanics.arrays import Array
 
 FEWEST_READINGS = 3

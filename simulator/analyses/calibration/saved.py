@@ -9,20 +9,20 @@ from typing import Any
 
 import numpy as np
 
-from simulator.analyses import sampling
-from simulator.analyses.ages import age_text
 from simulator.analyses.calibration.posterior import Posterior
 from simulator.analyses.calibration.unknowns import pressures
-from simulator.analyses.lining import Lining
-from simulator.analyses.monitoring.checklist import MODEL_NAMES
-from simulator.analyses.monitoring.record import Record
 from simulator.cases import paths
 from simulator.cases.base import Section
 from simulator.cases.distributions import PARAMETERS, Distribution
 from simulator.cases.forecast import ForecastCase
 from simulator.cases.monitoring import CalibrationCase
 from simulator.cases.validation import validate
+from simulator.inference import sampling
+from simulator.loads.ages import age_text
+from simulator.loads.lining import Lining
 from simulator.mechanics.arrays import Array
+from simulator.monitoring.checklist import MODEL_NAMES
+from simulator.monitoring.record import Record
 
 _ALPHA, _BETA = "relaxation.alpha", "relaxation.beta"
 _SECTIONS = ("tunnel", "ground", "stages", "time", "limit", "arch", "terzaghi")

@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from simulator.analyses import sampling
-from simulator.analyses.calibration.sampler import Cloud
-from simulator.analyses.lining import Lining, Model
 from simulator.cases.distributions import Distribution
 from simulator.cases.monitoring import CalibrationCase, WidePrior
 from simulator.errors import CaseError
+from simulator.inference import sampling
+from simulator.inference.sampler import Cloud
+from simulator.loads.lining import Lining, Model
 from simulator.mechanics.arrays import Array
 
 _NUDGE = 0.05

@@ -3,14 +3,14 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from simulator.analyses import section
-from simulator.analyses.ages import Timeline
 from simulator.analyses.forecast import about
 from simulator.analyses.forecast.cautions import cautions
 from simulator.analyses.forecast.values import history, stage_table, stress_table, summary
-from simulator.analyses.kind import Flag, Kind, Outcome, Progress, Vectorised
-from simulator.analyses.lining import Lining
 from simulator.cases.forecast import ForecastCase, LiningCase
+from simulator.kind import Flag, Kind, Outcome, Progress, Vectorised
+from simulator.loads import section
+from simulator.loads.ages import Timeline
+from simulator.loads.lining import Lining
 from simulator.mechanics.arrays import Array
 
 

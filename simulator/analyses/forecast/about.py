@@ -1,6 +1,6 @@
 """The words that go with a forecast: labels, equations and limits."""
 
-from simulator.analyses.kind import Equation
+from simulator.kind import Equation
 
 _CLAY = "Murayama, Matsuoka and Yamamoto"
 _BY_MODEL = {

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from simulator.analyses.ages import history_days
-from simulator.analyses.kind import Flag
-from simulator.analyses.lining import MODELS, Lining
+from simulator.kind import Flag
+from simulator.loads.ages import history_days
+from simulator.loads.lining import MODELS, Lining
 from simulator.mechanics.arch import arch_fits, simplified_form_is_capped
 
 

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from simulator.analyses import sampling
-from simulator.analyses.bands import PERCENTILES, bands
-from simulator.analyses.kind import Outcome, Progress, within
-from simulator.analyses.limit_day import limit_day
-from simulator.analyses.lining import MODELS, Lining, Model
-from simulator.analyses.sensitivity import sensitivity
 from simulator.cases.forecast import LiningCase
 from simulator.errors import CaseError
+from simulator.inference import sampling
+from simulator.kind import Outcome, Progress, within
+from simulator.loads.bands import PERCENTILES, bands
+from simulator.loads.limit_day import limit_day
+from simulator.loads.lining import MODELS, Lining, Model
+from simulator.loads.sensitivity import sensitivity
 from simulator.mechanics.arch import arch_fits
 from simulator.mechanics.arrays import Array
 

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from simulator.analyses.ages import age_text, dates_of
-from simulator.analyses.limit_day import limit_day
-from simulator.analyses.lining import MODELS, Lining
+from simulator.loads.ages import age_text, dates_of
+from simulator.loads.limit_day import limit_day
+from simulator.loads.lining import MODELS, Lining
 from simulator.mechanics.arch import arch_fits, arch_stresses
 from simulator.mechanics.arrays import Array
 from simulator.mechanics.relaxation import floor_time, inverse_root_stress_ratio

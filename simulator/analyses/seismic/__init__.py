@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from simulator.analyses.kind import Kind, Outcome, Progress
 from simulator.analyses.seismic import about
 from simulator.analyses.seismic.cautions import cautions, check
 from simulator.analyses.seismic.walls import STATES, stands, wall_of, wedge_of
 from simulator.cases.seismic import SeismicCase
+from simulator.kind import Kind, Outcome, Progress
 from simulator.mechanics.seismic import State, seismic_angle
 from simulator.mechanics.seismic_wall import Wall
 

@@ -1,6 +1,6 @@
 """The words that go with a seismic result: labels, equations and limits."""
 
-from simulator.analyses.kind import Equation
+from simulator.kind import Equation
 
 _STATES = ("active", "passive")
 _BY_STATE = {

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import FigureBase
 
-from simulator.analyses.ages import age_text
+from simulator.loads.ages import age_text
 from simulator.mechanics.arrays import Mask
 from simulator.reports.figures import Drawing, forecast
 from simulator.reports.figures.style import (

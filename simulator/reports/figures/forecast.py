@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import FigureBase
 from matplotlib.ticker import PercentFormatter
 
-from simulator.analyses.ages import age_text
+from simulator.loads.ages import age_text
 from simulator.reports.figures import Drawing
 from simulator.reports.figures.style import (
     GREY,

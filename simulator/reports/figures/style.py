@@ -7,7 +7,7 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, FuncFormatter, NullFormatter, NullLocator
 
-from simulator.analyses.ages import age_text
+from simulator.loads.ages import age_text
 from simulator.mechanics.arrays import Array
 from simulator.result import Table
 from simulator.units.conversion import DAYS_PER_YEAR

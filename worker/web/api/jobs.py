@@ -6,10 +6,10 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Header, Path, Query, Request, Response
 from pydantic_core import to_json
 
-from simulator.analyses.diff import Change
 from simulator.analyses.registry import MODULES, kind_name
 from simulator.errors import CaseError
 from simulator.reports import MEDIA_TYPES, export
+from simulator.runs.diff import Change
 from worker.service import Event, Job, Page, Service, Status
 from worker.web.apart import apart_if_large, changes_between
 from worker.web.api.bodies import document_in, json_content

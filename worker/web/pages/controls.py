@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, get_origin
 
-from simulator.analyses.inputs import quantity_at, typed_text
 from simulator.cases import paths
 from simulator.cases.base import Case
 from simulator.cases.fields import Count, Quantity, When
+from simulator.cases.lookup import quantity_at
+from simulator.runs.inputs import typed_text
 
 _UNIT_SIGNS = {"kN/m3": "kN/m³", "deg": "°", "day": "days"}
 

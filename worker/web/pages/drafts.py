@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 from starlette.datastructures import UploadFile
 
 from simulator.analyses.registry import MODULES
-from simulator.analyses.sources import load_case, with_file_read
 from simulator.bundled import bundled_folder
 from simulator.cases import paths
 from simulator.cases.documents import parse_document
 from simulator.errors import CaseError, quote
 from simulator.examples import example_names, example_text
+from simulator.runs.sources import load_case, with_file_read
 from worker.errors import NotFoundError
 from worker.service import Job, Service
 from worker.web.downloads import file_stem

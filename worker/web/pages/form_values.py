@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from simulator.analyses.inputs import typed_text
 from simulator.cases import paths
 from simulator.cases.distributions import PARAMETERS
+from simulator.runs.inputs import typed_text
 from worker.web.pages.controls import Control
 from worker.web.pages.form_layout import KINDS, Group, Rows, groups
 

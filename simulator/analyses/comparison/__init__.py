@@ -1,0 +1,95 @@
+"""The comparison: a forecast, as it stands, beside the readings of a gauge."""
+
+from simulator.analyses import forecast
+from simulator.analyses.comparison import about
+from simulator.cases.monitoring import ComparisonCase
+from simulator.inference import sampling
+from simulator.kind import Kind, Outcome, Progress, within
+from simulator.loads.bands import bands
+from simulator.loads.lining import MODELS, Lining, Model
+from simulator.mechanics.arrays import Array
+from simulator.monitoring.checklist import checklist, joined, status
+from simulator.monitoring.checks import shared_checks
+from simulator.monitoring.inline_readings import SECONDS_PER_READING
+from simulator.monitoring.record import Record, at_readings, check_readings, record_of
+from simulator.monitoring.residuals import Band, residuals
+
+_DEFAULT_TOLERANCE = 0.1
+_SCATTERS = 3
+_BAND_SAMPLES = 8192
+
+
+def analyse(case: ComparisonCase, progress: Progress) -> Outcome:
+    """Residuals from both models, the forecast itself, and a status."""
+    record, lining = record_of(case), Lining(case)
+    ahead = forecast.analyse(case, within(progress, 0.1, 0.9))
+    predicted = {model: lining.pressure(model, record.days) for model in MODELS}
+    expected = _bands(case, record, predicted)
+    checks = list(shared_checks(case, record, expected, ahead.summary))
+    judged = status(checks)
+    return joined(
+        Outcome(judged.summary, warnings=record.notes),
+        residuals(case, record, predicted, expected[case.monitoring.model]),
+        ahead,
+        judged,
+        checklist(checks),
+    )
+
+
+def _bands(
+    case: ComparisonCase, record: Record, predicted: dict[Model, Array]
+) -> dict[Model, Band]:
+    """The forecast ± the tolerance; with distributions, its 5 to 95 % band ± the scatter."""
+    tolerance = case.monitoring.tolerance
+    found = {model: Band(curve, curve) for model, curve in predicted.items()}
+    if distributions := case.distributions():
+        count = min(case.uncertainty.samples, _BAND_SAMPLES)
+        lining = Lining(case, sampling.draw(distributions, count, case.uncertainty.seed))
+        lining = lining.take(lining.possible())
+        levels = at_readings(lambda days: bands(lining, days), record.days, lining.stage_days)
+        margin = max(_SCATTERS * record.scatter, 0.01 * record.level)
+        found = {
+            model: Band(levels[f"{model}_kpa_p05"] - margin, levels[f"{model}_kpa_p95"] + margin)
+            for model in MODELS
+        }
+    elif tolerance is None:
+        tolerance = _DEFAULT_TOLERANCE
+    return {model: found[model].at_least(predicted[model], tolerance or 0) for model in MODELS}
+
+
+def check(case: ComparisonCase) -> None:
+    """Refuse impossible ground, and readings that cannot be used."""
+    forecast.check(case)
+    check_readings(case)
+
+
+def effort(case: ComparisonCase) -> float:
+    """Rough seconds for one run."""
+    reading = 0.004 + len(case.readings.time or ()) * SECONDS_PER_READING
+    return forecast.effort(case) + reading + (0.03 if case.distributions() else 0)
+
+
+KIND: Kind[ComparisonCase] = Kind(
+    title="Forecast against readings",
+    schema=ComparisonCase,
+    analyse=analyse,
+    headline=("arch_rmse_kpa", "arch_bias_kpa", "arch_final_kpa", "status"),
+    labels=about.LABELS,
+    equations=about.EQUATIONS,
+    limits=about.LIMITS,
+    shown={
+        "residuals": (
+            "time_day",
+            "date",
+            "measured_kpa",
+            "arch_kpa",
+            "arch_residual_kpa",
+            "terzaghi_kpa",
+            "terzaghi_residual_kpa",
+        ),
+        "checklist": (),
+    },
+    closing=("checklist",),
+    check=check,
+    effort=effort,
+)

@@ -1,0 +1,1 @@
+"""Sampling, percentiles, the sampler and noise. Nothing here knows a tunnel."""

@@ -1,0 +1,105 @@
+"""How a gauge strays from the true load, learnt from the record itself.
+
+The error is the sum of three parts: a slow wander, correlated as exp(−|Δt|/memory); independent
+jitter; and a yearly cycle of unknown size and phase. Every combination on a grid is weighed by how
+well it explains the residuals, with the fitted inputs integrated out. The calibration then uses
+the weighted mean of their covariances, so what the record leaves open about the noise widens it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from simulator.inference.blocks import Blocks
+from simulator.inference.percentiles import robust_sd
+from simulator.mechanics.arrays import Array, Mask
+from simulator.units.conversion import DAYS_PER_YEAR
+
+_MEMORIES = 8
+_JITTERS = np.array([0.01, 0.3, 3.0, 30.0])  # its variance, over the wander's
+# These are shares of a typical reading.
+_SEASONS = np.array([0.0, 0.003, 0.007, 0.015, 0.035])
+_SIZES = np.geomspace(1e-4, 3.0, 56)
+_USUAL_SIZE, _SIZE_CYCLES = 0.01, 0.6  # a lognormal prior: its median, and its sd in log cycles
+_FINEST = 3e-4
+_LEAST_SPIKE = 0.005
+
+_OVERTONE = 0.25  # a half-yearly term of this relative size lets the cycle be lopsided
+_SPIKE_SDS = 4.5
+_SPIKE_WINDOW = 7
+
+
+class Noise(NamedTuple):
+    """The covariance of the block means (kPa²), and what it stands for."""
+
+    covariance: Array
+    reading_sd: float  # of one reading about the true load, season included (kPa)
+    memory: float  # days
+    season: float  # the yearly cycle's amplitude (kPa)
+
+
+def learn_noise(blocks: Blocks, residual: Array, gradients: Array, level: float) -> Noise:
+    """From the block means' residuals about a good fit, and that fit's gradients (kPa)."""
+    memories, cycle = _memories(blocks.reading_days), _yearly_terms(blocks)
+    wander = np.array([blocks.correlation(memory) for memory in memories])
+    jitter = _JITTERS[:, None, None]
+    shapes = (wander[:, None] + jitter * np.diag(1 / blocks.counts)) / (1 + jitter)
+    evidence = _log_evidence(shapes, residual / level, gradients / level, cycle)
+    evidence -= 0.5 * (np.log10(_SIZES / _USUAL_SIZE) / _SIZE_CYCLES) ** 2
+    weights = np.exp(evidence - evidence.max())  # by memory, jitter, season and size
+    weights /= weights.sum()
+    variances = (weights * _SIZES**2).sum(axis=(2, 3))
+    season = float(weights.sum(axis=(0, 1, 3)) @ _SEASONS**2)
+    covariance = np.tensordot(variances, shapes, 2) + season * cycle @ cycle.T
+    covariance += _FINEST**2 * np.eye(len(residual))
+    return Noise(
+        level**2 * covariance,
+        level * float(np.sqrt(variances.sum() + season * (1 + _OVERTONE**2))),
+        float(np.exp(weights.sum(axis=(1, 2, 3)) @ np.log(memories))),
+        level * float(np.sqrt(2 * season)),
+    )
+
+
+def spikes_in(residual: Array, level: float) -> Mask:
+    """The readings that stand far from the median of their neighbours' residuals."""
+    from scipy.ndimage import median_filter
+
+    if len(residual) < _SPIKE_WINDOW:
+        return np.zeros(len(residual), dtype=bool)
+    apart = residual - median_filter(residual, _SPIKE_WINDOW, mode="mirror")
+    lag = _SPIKE_WINDOW // 2
+    scatter = robust_sd(residual[lag:] - residual[:-lag]) / np.sqrt(2)
+    return np.asarray(np.abs(apart) > max(_SPIKE_SDS * scatter, _LEAST_SPIKE * level))
+
+
+def _memories(days: Array) -> Array:
+    """From half the usual interval between readings up to the record's length."""
+    span = days[-1] - days[0]
+    return np.geomspace(max(np.median(np.diff(days)) / 2, span / 1000), span, _MEMORIES)
+
+
+def _yearly_terms(blocks: Blocks) -> Array:
+    angle = 2 * np.pi * blocks.reading_days / DAYS_PER_YEAR
+    waves = ((1, 1.0), (2, _OVERTONE))
+    return np.column_stack(
+        [size * blocks.means(wave(k * angle)) for k, size in waves for wave in (np.sin, np.cos)]
+    )
+
+
+def _log_evidence(shapes: Array, residual: Array, gradients: Array, cycle: Array) -> Array:
+    """log N(residual; 0, size²·shape + X·Xᵀ), with X = [gradients, season·cycle], on the grid.
+
+    By the Woodbury identity, one small eigenproblem for each X serves every size.
+    """
+    roots = np.linalg.cholesky(shapes)
+    white = np.linalg.solve(roots, np.column_stack([residual, gradients, cycle]))
+    scales = np.ones((len(_SEASONS), white.shape[-1]))
+    scales[:, -cycle.shape[1] :] = _SEASONS[:, None]
+    products = (white.mT @ white)[:, :, None] * scales[:, :, None] * scales[:, None, :]
+    spread, axes = np.linalg.eigh(products[..., 1:, 1:])
+    along = (axes.mT @ products[..., 1:, :1]) ** 2
+    total = np.maximum(spread, 0)[..., None] + _SIZES**2
+    misfit = np.maximum(products[..., 0, :1] - (along / total).sum(axis=-2), 0) / _SIZES**2
+    volume = (len(residual) - spread.shape[-1]) * np.log(_SIZES**2) + np.log(total).sum(axis=-2)
+    shape_volume = 2 * np.log(np.diagonal(roots, axis1=-2, axis2=-1)).sum(axis=-1)
+    return np.asarray(-0.5 * (misfit + volume + shape_volume[..., None, None]))

@@ -1,0 +1,1 @@
+"""The load models, and the lining that they act on."""

@@ -1,0 +1,59 @@
+"""Percentiles of the load over many samples, at each time, in bounded memory.
+
+The loads come from the same equations as a single forecast. The speed comes from evaluating
+them in blocks that stay in the processor's cache, and from selecting ranks without sorting.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from simulator.inference.percentiles import percentiles
+from simulator.kind import Progress, no_progress
+from simulator.loads.lining import MODELS, Lining, Model
+from simulator.mechanics.arrays import Array
+
+PERCENTILES = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
+
+_TIMES_AT_ONCE = 8
+_BLOCK_SAMPLES = 4096
+
+
+def bands(
+    lining: Lining, days: Array, progress: Progress = no_progress, models: Sequence[Model] = MODELS
+) -> dict[str, Array]:
+    """`arch_kpa_p05` and the like at these ascending days; with a limit, `arch_exceedance` too."""
+    (count,) = lining.shape
+    spans = [slice(start, start + _BLOCK_SAMPLES) for start in range(0, count, _BLOCK_SAMPLES)]
+    blocks = [lining.take(span) for span in spans]
+    loads = np.empty((len(models), _TIMES_AT_ONCE, count))
+    levels = np.empty((len(models), len(days), len(PERCENTILES)))
+    exceedance = np.empty((len(models), len(days)))
+    for stage, rows in _batches(lining, days):
+        times = days[rows, None]
+        for span, block in zip(spans, blocks, strict=True):
+            strip, friction = block.strip(stage), block.friction(times)
+            for index, model in enumerate(models):
+                loads[index, : len(rows), span] = block.pressure_on(model, strip, friction)
+        for index in range(len(models)):
+            for row, load in zip(rows, loads[index], strict=False):
+                if lining.limit is not None:
+                    exceedance[index, row] = np.count_nonzero(load >= lining.limit) / count
+                levels[index, row] = percentiles(load, PERCENTILES.values())
+        progress((rows[-1] + 1) / len(days))
+    columns = {}
+    for index, model in enumerate(models):
+        for level, suffix in enumerate(PERCENTILES):
+            columns[f"{model}_kpa_{suffix}"] = levels[index, :, level]
+        if lining.limit is not None:
+            columns[f"{model}_exceedance"] = exceedance[index]
+    return columns
+
+
+def _batches(lining: Lining, days: Array) -> Iterator[tuple[int, list[int]]]:
+    """Runs of a few rows of `days` that lie in one stage."""
+    stages = lining.stage_at(days)
+    for stage in np.unique(stages):
+        rows = np.flatnonzero(stages == stage).tolist()
+        for start in range(0, len(rows), _TIMES_AT_ONCE):
+            yield int(stage), rows[start : start + _TIMES_AT_ONCE]

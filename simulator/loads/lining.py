@@ -1,0 +1,147 @@
+"""The load on a lining against time, for one tunnel or for many variants of it at once."""
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simulator.cases.forecast import LiningCase
+from simulator.kind import Flag
+from simulator.loads import section
+from simulator.mechanics import relaxation
+from simulator.mechanics.arch import arch_pressure
+from simulator.mechanics.arrays import Array, floats
+from simulator.mechanics.silo import silo_pressure
+from simulator.mechanics.trapdoor import StripLoading
+
+Model = Literal["arch", "terzaghi"]
+MODELS: tuple[Model, ...] = ("arch", "terzaghi")
+
+
+class Lining:
+    """A case, with any of its numbers replaced by arrays that have one item for each variant.
+
+    Times broadcast against the variants: with n variants, times of shape (m, 1) give (m, n).
+    Stage 0 is the case as built, and the later stages follow in order of time.
+    """
+
+    def __init__(self, case: LiningCase, values: Mapping[str, ArrayLike] | None = None) -> None:
+        self.case = case
+        self.values = {path: floats(value) for path, value in (values or {}).items()}
+        self.numbers = section.numbers_of(case) | self.values
+        self._order = sorted(range(len(case.stages)), key=lambda i: case.age(case.stages[i].at))
+        self.stage_days = np.array([0.0, *(case.age(case.stages[i].at) for i in self._order)])
+        self._strip: tuple[int, StripLoading] | None = None
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of the variants: () for a single tunnel."""
+        return np.broadcast_shapes(*(value.shape for value in self.values.values()))
+
+    def take(self, rows: Any) -> "Lining":
+        """The variants that an index, a slice or a mask picks."""
+        return Lining(self.case, {k: v[rows] if v.ndim else v for k, v in self.values.items()})
+
+    @cached_property
+    def width(self) -> Array:
+        """B, the yielding width (m)."""
+        return section.yielding_width(self.case.tunnel, self.numbers)
+
+    @cached_property
+    def own_width(self) -> Array:
+        """b, the tunnel's own width (m)."""
+        return section.own_width(self.case.tunnel, self.numbers)
+
+    @property
+    def area(self) -> Array:
+        """What a pressure is multiplied by to give the load (m²)."""
+        return floats(self.own_width * self.numbers["tunnel.length"])
+
+    @cached_property
+    def law(self) -> tuple[Array, Array, Array, Array]:
+        """α, β, t0 and the floor."""
+        alpha, beta, t0 = (floats(self.numbers[f"relaxation.{k}"]) for k in ("alpha", "beta", "t0"))
+        if (ratio := self.numbers.get("relaxation.final_stress_ratio")) is not None:
+            return alpha, beta, t0, relaxation.friction_from_stress_ratio(ratio)
+        return alpha, beta, t0, floats(self.numbers.get("relaxation.floor", 0.0))
+
+    @cached_property
+    def limit(self) -> Array | None:
+        """The limit as a pressure (kPa), if the case has one."""
+        if "limit.load" in self.numbers:
+            return floats(self.numbers["limit.load"] / self.area)
+        if "limit.hoop_thrust" in self.numbers:
+            return floats(self.numbers["limit.hoop_thrust"] * 2 / self.own_width)
+        return floats(self.numbers["limit.pressure"]) if self.case.limit else None
+
+    def friction(self, time: ArrayLike) -> Array:
+        """μ at these ages (days)."""
+        return relaxation.friction_ratio(time, *self.law)
+
+    def stage_at(self, time: ArrayLike) -> Any:
+        """The stage in force at each age."""
+        return np.searchsorted(self.stage_days, floats(time), side="right") - 1
+
+    def stage_spans(self) -> Iterator[tuple[int, float, float]]:
+        """Each stage that is in force within the design life, with its first and last day."""
+        last_day = self.case.last_day
+        for stage, (start, end) in enumerate(pairwise([*self.stage_days, np.inf])):
+            if start <= last_day and start < end:
+                yield stage, start, min(end, last_day)
+
+    def strip(self, stage: int) -> StripLoading:
+        """D, w, q and the pore pressure in a stage."""
+        if self._strip is None or self._strip[0] != stage:
+            self._strip = stage, section.loading(self.case.ground, self._staged(stage))
+        return self._strip[1]
+
+    def strip_at(self, time: ArrayLike) -> StripLoading:
+        """D, w, q and the pore pressure at these ages."""
+        stages = self.stage_at(time)
+        first, *later = range(np.min(stages), np.max(stages) + 1)
+        strip = self.strip(first)
+        for stage in later:
+            pairs = zip(self.strip(stage), strip, strict=True)
+            strip = StripLoading(*(np.where(stages >= stage, new, old) for new, old in pairs))
+        return strip
+
+    def pressure(self, model: Model, time: ArrayLike) -> Array:
+        """The total pressure on the lining (kPa) at these ages."""
+        return self.pressure_on(model, self.strip_at(time), self.friction(time))
+
+    def pressure_on(self, model: Model, strip: StripLoading, friction: ArrayLike) -> Array:
+        """The total pressure (kPa) under a given loading and friction ratio."""
+        given = self.width, strip.depth, strip.unit_weight, strip.surcharge, friction
+        if model == "arch":
+            soil = arch_pressure(*given, simplified=self.case.arch.form == "simplified")
+        else:
+            soil = silo_pressure(
+                *given,
+                self.numbers["terzaghi.lateral_ratio"],
+                self.numbers["terzaghi.cohesion"],
+                self.numbers.get("terzaghi.shear_height", np.inf),
+            )
+        return soil + strip.pore_pressure
+
+    def refusals(self) -> Iterator[Flag]:
+        """The variants that cannot exist, in any stage, and why."""
+        for stage in range(len(self.stage_days)):
+            yield from section.ground_refusals(self.case.ground, self._staged(stage))
+
+    def possible(self) -> Any:
+        """A mask of the variants that nothing refuses."""
+        possible = np.ones(self.shape, dtype=bool)
+        for flag in self.refusals():
+            possible &= ~flag.rows
+        return possible
+
+    def _staged(self, stage: int) -> dict[str, Any]:
+        numbers = dict(self.numbers)
+        for index in self._order[:stage]:
+            for key in ("surcharge", "water_table"):
+                if f"stages.{index}.{key}" in numbers:
+                    numbers[f"ground.{key}"] = numbers[f"stages.{index}.{key}"]
+        return numbers

@@ -1,0 +1,191 @@
+"""The checks that a comparison and a calibration share."""
+
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from simulator.cases.monitoring import MonitoringCase
+from simulator.inference.percentiles import robust_sd
+from simulator.inference.sampling import share_text
+from simulator.loads.ages import age_text
+from simulator.loads.lining import MODELS, Lining, Model
+from simulator.monitoring.checklist import MODEL_NAMES, Check
+from simulator.monitoring.record import Record
+from simulator.monitoring.residuals import Band
+from simulator.units.conversion import DAYS_PER_YEAR
+
+_IN_A_ROW = 3
+_STALE_DAYS, _STALE_INTERVALS = 30.0, 3
+_CLOCK_SLACK_DAYS = 2.0
+_WATCHED_CHANCE = 0.05
+_STRETCHES = 8
+
+
+def shared_checks(
+    case: MonitoringCase, record: Record, bands: Mapping[Model, Band], summary: Mapping[str, Any]
+) -> Iterator[Check]:
+    """`summary` holds the forecast's limit, and the day and chance of reaching it."""
+    yield _within_band(case, record, bands)
+    if case.limit:
+        yield _readings_under_limit(record, float(summary["limit_kpa"]))
+        yield _forecast_under_limit(case, summary)
+    yield _fresh(case, record)
+    yield _plausible(case, record)
+    yield _under_overburden(record)
+    yield _not_falling(case, record)
+
+
+def _persists(outside: Any) -> bool:
+    """Whether it holds for most of the latest readings, or for the last three."""
+    return bool(outside.mean() > 0.5 or outside[-_IN_A_ROW:].all())
+
+
+def _within_band(case: MonitoringCase, record: Record, bands: Mapping[Model, Band]) -> Check:
+    statement, model = "The latest readings lie in the band", case.monitoring.model
+    sides = {name: band.side(record.pressure)[record.latest] for name, band in bands.items()}
+    side, band = sides[model], bands[model]
+    where = f"the band of {MODEL_NAMES[model]}, now {band.low[-1]:.4g} to {band.high[-1]:.4g} kPa"
+    last = f"{record.pressure[-1]:.4g} kPa"
+    for direction, word in ((1, "above"), (-1, "below")):
+        if _persists(outside := side == direction):
+            finding = (
+                f"Of the latest {len(side):,} readings, {outside.sum():,} lie {word} {where};"
+                f" the last is {last}."
+            )
+            for other in (name for name in MODELS if not sides[name].any()):
+                finding += f" They fit {MODEL_NAMES[other]}; see monitoring.model."
+            return Check(statement, False, finding, "alert" if direction > 0 else "watch")
+    if side[-1]:
+        finding = f"The last reading, {last}, lies outside {where}. It may be a spike."
+        return Check(statement, False, finding, "watch")
+    inside = np.count_nonzero(side == 0)
+    return Check(statement, True, f"Of the latest {len(side):,}, {inside:,} lie in {where}.")
+
+
+def _readings_under_limit(record: Record, limit: float) -> Check:
+    statement, latest = "The readings are under the limit", record.pressure[record.latest]
+    over = latest >= limit
+    if not over.any():
+        return Check(statement, True, f"The highest of the latest is {latest.max():.4g} kPa.")
+    finding = (
+        f"Of the latest {len(over):,} readings, {over.sum():,} are at or over the limit of"
+        f" {limit:.4g} kPa; the highest is {latest.max():.4g} kPa."
+    )
+    return Check(statement, False, finding, "alert" if _persists(over) else "watch")
+
+
+def _forecast_under_limit(case: MonitoringCase, summary: Mapping[str, Any]) -> Check:
+    statement, model = "The forecast stays under the limit", case.monitoring.model
+    day = float(summary[f"{model}_limit_day"])
+    chance = summary.get(f"{model}_limit_probability")
+    subject = f"By {MODEL_NAMES[model]}, the limit of {float(summary['limit_kpa']):.4g} kPa"
+    life = f"within the design life of {age_text(case.last_day)}"
+    if np.isfinite(day):
+        odds = "" if chance is None else f" (a chance of {share_text(chance)})"
+        finding = f"{subject} is reached at {age_text(day)}, {life}{odds}."
+        return Check(statement, False, finding, "alert")
+    if not chance:
+        return Check(statement, True, f"{subject} is not reached {life}.")
+    finding = f"{subject} has a {share_text(chance)} chance of being reached {life}."
+    if chance < _WATCHED_CHANCE:
+        return Check(statement, True, finding)
+    return Check(statement, False, finding, "alert" if chance >= 0.5 else "watch")
+
+
+def _fresh(case: MonitoringCase, record: Record) -> Check:
+    statement, as_of = "The readings are up to date", case.readings.as_of
+    if as_of is None:
+        return Check(statement, None, "Not checked: the case has no readings.as_of.")
+    if isinstance(as_of, datetime) and case.tunnel.built is None:
+        return Check(statement, None, "Not checked: the case has no tunnel.built.")
+    intervals = np.diff(record.days[record.latest])
+    usual = float(np.median(intervals)) if len(intervals) else 0.0
+    allowed = case.readings.stale_after or max(_STALE_DAYS, _STALE_INTERVALS * usual)
+    gap = case.age(as_of) - record.days[-1]
+    if gap < -_CLOCK_SLACK_DAYS:
+        finding = (
+            f"The last reading lies {age_text(-gap)} in the future. Check the logger's clock and"
+            " the order of day and month."
+        )
+        return Check(statement, False, finding, "watch")
+    old = f"last reading is {age_text(max(gap, 0))} old"
+    if gap <= allowed:
+        return Check(statement, True, f"The {old}.")
+    finding = f"The series is stale: its {old}, and {age_text(allowed)} is the most allowed."
+    return Check(statement, False, finding, "watch")
+
+
+def _plausible(case: MonitoringCase, record: Record) -> Check:
+    statement, typical = "The sign and size are plausible", float(np.median(record.pressure))
+    share = float(np.median(record.pressure / record.overburden))
+    finding = f"A typical reading is {typical:.4g} kPa, {share_text(share)} of the overburden."
+    lining, middle = Lining(case), record.days[len(record) // 2]
+    least = min(float(lining.pressure(model, middle)) for model in MODELS)
+    if typical <= 0:
+        advice = "That is no load at all: check readings.sign and readings.zero_offset."
+    elif share > 1.5 or typical < least / 4:
+        advice = (
+            "That is far from both models: check readings.unit, readings.quantity and"
+            " readings.zero_offset."
+        )
+    elif record.days[0] > case.last_day:
+        advice = "But the first is after the design life: check the times and readings.time_unit."
+    else:
+        return Check(statement, True, finding)
+    return Check(statement, False, f"{finding} {advice}", "watch")
+
+
+def _under_overburden(record: Record) -> Check:
+    statement, over = "The readings are under the overburden", record.pressure > record.overburden
+    over &= ~np.isclose(record.pressure, record.overburden)
+    if not over.any():
+        return Check(statement, True, "No reading exceeds the overburden.")
+    finding = f"Readings that exceed the overburden: {over.sum():,} of {len(over):,}."
+    if over.mean() < 0.05 and not _persists(over[record.latest]):
+        return Check(statement, True, f"{finding} So few may be spikes.")
+    advice = "These models cannot give that. Look for swelling, grouting, heat or a gauge fault."
+    return Check(statement, False, f"{finding} {advice}", "watch")
+
+
+def _not_falling(case: MonitoringCase, record: Record) -> Check:
+    statement = "The readings do not fall with time"
+    stages = Lining(case).stage_at(record.days)
+    falls = [_fall(record, np.flatnonzero(stages == stage)) for stage in np.unique(stages)]
+    drop, day = max(falls)
+    if not drop:
+        return Check(statement, True, "There is no lasting fall beyond scatter and season.")
+    finding = (
+        f"The readings fall with time, by {drop:.3g} kPa since about {age_text(day)}. These models"
+        " cannot give that under constant loading. Look for unloading, drift or a wrong sign."
+    )
+    return Check(statement, False, finding, "watch")
+
+
+def _fall(record: Record, rows: Any) -> tuple[float, float]:
+    """How far one stage's readings end below an earlier level, and that level's age; or nil.
+
+    Medians of stretches of the record are compared. A stretch is a year if there are two, so
+    that the season cancels. Otherwise a fall must be more than a season is likely to give.
+    """
+    days, pressure = record.days[rows], record.pressure[rows]
+    if len(rows) < 3:
+        return 0.0, 0.0
+    span = days[-1] - days[0]
+    yearly = span >= 700
+    if yearly:
+        labels = np.minimum((days[-1] - days) // DAYS_PER_YEAR, max(span // DAYS_PER_YEAR - 1, 1))
+        stretches = np.split(np.arange(len(rows)), np.flatnonzero(np.diff(labels)) + 1)
+    else:
+        stretches = np.array_split(np.arange(len(rows)), min(_STRETCHES, max(len(rows) // 3, 3)))
+    levels = np.array([np.median(pressure[stretch]) for stretch in stretches])
+    within = np.concatenate([pressure[s] - v for s, v in zip(stretches, levels, strict=True)])
+    scatter = max(robust_sd(within), record.scatter)
+    drop = float(levels.max() - levels[-1])
+    steady = len(levels) > 2 and (np.diff(levels) < 0).all()
+    season = 0.0 if yearly else 0.05 * record.level * min(span / 90, 1)
+    allowed = 0.002 * record.level + (scatter if yearly or steady else 3 * scatter)
+    if drop <= allowed + (0.0 if steady and span > 300 else season):
+        return 0.0, 0.0
+    return drop, float(np.median(days[stretches[int(levels.argmax())]]))

@@ -1,0 +1,87 @@
+"""How far the readings lie from each model, and from the empirical law."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from simulator.cases.monitoring import MonitoringCase
+from simulator.kind import Outcome
+from simulator.loads.ages import dates_of
+from simulator.loads.lining import Model
+from simulator.mechanics.arrays import Array, Mask
+from simulator.mechanics.empirical import fit_log_law
+from simulator.monitoring.inline_readings import rows_to_show, thinning_notes
+from simulator.monitoring.record import Record
+
+
+class Band(NamedTuple):
+    """Where a model expects each reading to lie (kPa)."""
+
+    low: Array
+    high: Array
+
+    def at_least(self, centre: Array, tolerance: float) -> "Band":
+        """Widened where it is narrower than this share of `centre` to either side."""
+        return Band(
+            np.minimum(self.low, centre * (1 - tolerance)),
+            np.maximum(self.high, centre * (1 + tolerance)),
+        )
+
+    def side(self, pressure: Array) -> Array:
+        """1 for a reading above the band, −1 below it and 0 within."""
+        return np.where(pressure < self.low, -1.0, pressure > self.high)
+
+
+def rms(values: Array) -> float:
+    """The root mean square."""
+    return float(np.sqrt(np.mean(values**2)))
+
+
+def residuals(
+    case: MonitoringCase,
+    record: Record,
+    predicted: Mapping[Model, Array],
+    band: Band,
+    spikes: Mask | None = None,
+    more: Mapping[str, Any] | None = None,
+) -> Outcome:
+    """The statistics of reading − model, and the table `residuals`, with any `more` columns.
+
+    Readings that are marked as `spikes` are listed, but count in no statistic.
+    """
+    days, measured, t0 = record.days, record.pressure, float(case.relaxation.t0)
+    used = np.ones(len(days), dtype=bool) if spikes is None else ~spikes
+    law = fit_log_law(days[used], measured[used], t0)
+    summary: dict[str, Any] = {
+        "readings_used": np.count_nonzero(used),
+        "readings_before_t0": record.before_t0,
+        **({} if spikes is None else {"spikes": np.count_nonzero(spikes)}),
+        "last_reading_day": days[-1],
+        **dates_of(case, days[-1], "last_reading_date"),
+        "last_reading_kpa": measured[-1],
+        "measured_slope_kpa": law.b,
+    }
+    columns: dict[str, Any] = {"measured_kpa": measured}
+    if spikes is not None:
+        columns["spike"] = spikes
+    for model, curve in predicted.items():
+        residual = measured - curve
+        columns |= {f"{model}_kpa": curve, f"{model}_residual_kpa": residual}
+        summary[f"{model}_slope_kpa"] = fit_log_law(days[used], curve[used], t0).b
+        summary |= {
+            f"{model}_bias_kpa": residual[used].mean(),
+            f"{model}_rmse_kpa": rms(residual[used]),
+        }
+    columns |= {"empirical_kpa": law.at(days), "empirical_residual_kpa": measured - law.at(days)}
+    columns |= {"band_low_kpa": band.low, "band_high_kpa": band.high, **(more or {})}
+    summary |= {
+        "empirical_a_kpa": law.a,
+        "empirical_b_kpa": law.b,
+        "empirical_rmse_kpa": rms(columns["empirical_residual_kpa"][used]),
+        "empirical_final_kpa": law.at(case.last_day) if case.last_day else None,
+    }
+    rows = rows_to_show(days, columns[f"{case.monitoring.model}_residual_kpa"])
+    table = {"time_day": days[rows], **dates_of(case, days[rows])}
+    table |= {name: values[rows] for name, values in columns.items()}
+    return Outcome(summary, {"residuals": table}, thinning_notes(len(rows), len(record)))

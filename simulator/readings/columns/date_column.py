@@ -1,0 +1,183 @@
+"""A column of dates: one order of day and month for all of it, and one rule for its zone."""
+
+from array import array
+from datetime import timedelta
+
+import numpy as np
+
+from simulator.errors import CaseError, quote
+from simulator.readings.columns.cells import parse_number, plain
+from simulator.readings.columns.dates import (
+    DAY,
+    EPOCH,
+    ORDERS,
+    Clock,
+    number_as_date,
+    parse_clock,
+    parse_date,
+    split_stamp,
+)
+from simulator.readings.columns.zones import Times, find_zone, require_zone, to_utc
+from simulator.readings.series import ReadOptions
+from simulator.readings.table import Cell
+
+_CLOCKS_KEPT = 100_000
+_ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_ASK_ORDER = 'give the date order: "dmy", "mdy" or "ymd"'
+_NO_DAY = -(10**6)
+
+# A date's place among the column's distinct dates, and the time of day.
+Stamp = tuple[int, Clock]
+
+
+class DateColumn:
+    """Gathers time stamps row by row, and settles what they mean once all are known."""
+
+    def __init__(self, options: ReadOptions, order: str | None, zone: str | None) -> None:
+        """`order` and `zone` are those that the file itself states."""
+        self._options, self._stated_order, self._stated_zone = options, order, zone
+        self._places: dict[str, int] = {}
+        self._readings: list[dict[str, int]] = []
+        self._clocks: dict[str, Clock] = {"": Clock(0)}
+        self._date_length = 10
+        self._place, self._time, self._local = array("i"), array("q"), array("b")
+        self._zone_name: str | None = None
+
+    def parse(self, cell: Cell) -> Stamp | None:
+        """A cell's stamp, or None if it is not one. Each distinct date and time is parsed once."""
+        if isinstance(cell, str):
+            place = self._places.get(cell[: self._date_length])
+            clock = self._clocks.get(cell[self._date_length :])
+            if place is not None and clock is not None:
+                return place, clock
+            if len(cell) < 200 and (stamp := self._parse_text(plain(cell))):
+                return stamp
+        number = parse_number(cell)
+        found = number_as_date(number.value) if number and not number.unit else None
+        return self._parse_text(found[0]) if found else None
+
+    def _parse_text(self, text: str) -> Stamp | None:
+        date, time = split_stamp(text)
+        tail = text[len(date) :] if text.startswith(date) else None
+        clock = self._clocks.get(tail) if tail is not None else None
+        clock = clock or (parse_clock(time) if time else Clock(0))
+        if clock is None or clock.time > DAY:
+            return None
+        if date not in self._places:
+            if not (readings := parse_date(date)):
+                return None
+            self._places[date] = len(self._readings)
+            self._readings.append(readings)
+        if tail is not None and len(self._clocks) < _CLOCKS_KEPT:
+            self._date_length = len(date)
+            if not tail[:1].isdigit():
+                self._clocks[tail] = clock
+        return self._places[date], clock
+
+    def add(self, stamp: Stamp) -> None:
+        place, (time, offset, zone_name) = stamp
+        self._place.append(place)
+        self._time.append(time - offset if offset else time)
+        self._local.append(offset is None)
+        if zone_name:
+            self._zone_name = zone_name
+
+    def finish(self, lines: Times, notes: list[str]) -> tuple[Times, dict[int, str]]:
+        """Microseconds since 1970 in UTC, and the reason for each position that has none."""
+        place = np.asarray(self._place)
+        order = self._options.date_order or self._order(place, lines, notes)
+        days = np.array(self._days(order), np.int64)
+        self._mend_swapped(days, place, lines, notes)
+        time = days[place] * DAY + np.asarray(self._time)
+        fits = days[place] != _NO_DAY
+        reason = f"the date does not exist when read {_ORDER_WORDS[order]}"
+        faults = dict.fromkeys(np.flatnonzero(~fits).tolist(), reason)
+        local = np.flatnonzero(np.asarray(self._local, bool) & fits)
+        if len(local) and (zone := self._zone(notes)):
+            time[local], unplaced = to_utc(time[local], require_zone(zone))
+            faults |= {int(local[row]): why for row, why in unplaced.items()}
+        return time, faults
+
+    def _days(self, order: str) -> list[int]:
+        return [day.get(order, day.get("", _NO_DAY)) for day in self._readings]
+
+    def _example(self, index: int, place: Times, lines: Times) -> str:
+        rows = np.flatnonzero(place == index)
+        where = f" on line {lines[rows[0]]}" if len(rows) else ""
+        return quote(list(self._places)[index]) + where
+
+    def _order(self, place: Times, lines: Times, notes: list[str]) -> str:
+        """The one order that fits every date, those of rows with no reading too."""
+        open_dates = [index for index, day in enumerate(self._readings) if "" not in day]
+        if not open_dates:
+            return self._stated_order or "dmy"
+        days = {order: np.array(self._days(order))[open_dates] for order in ORDERS}
+        fitting = [order for order in ORDERS if (days[order] != _NO_DAY).all()]
+        if not fitting:
+            first, second = (
+                self._example(open_dates[int(np.argmin(days[order]))], place, lines)
+                for order in ("mdy", "dmy")
+            )
+            raise CaseError.at(
+                "date_order",
+                f"no one order fits all the dates: {first} cannot be month first, and {second} "
+                f"cannot be day first; {_ASK_ORDER}, and rows that do not fit it are left out",
+            )
+        if self._stated_order in fitting:
+            fitting = [self._stated_order]
+        # Year first, 30/04/24, 01/05/24 and 02/05/24 would leap back decades and then run on.
+        if "ymd" in fitting[1:] and _in_order(days[fitting[0]]) and not _in_order(days["ymd"]):
+            fitting.remove("ymd")
+        for other in fitting[1:]:
+            if len(differing := np.flatnonzero(days[other] != days[fitting[0]])):
+                index = differing[0]
+                one, two = (EPOCH + timedelta(int(days[o][index])) for o in (fitting[0], other))
+                raise CaseError.at(
+                    "date_order",
+                    f"{self._example(open_dates[index], place, lines)} may be {one:%d %B %Y} or "
+                    f"{two:%d %B %Y}, and no other date settles it; {_ASK_ORDER}",
+                )
+        notes.append(f"Dates were read {_ORDER_WORDS[fitting[0]]}.")
+        return fitting[0]
+
+    def _mend_swapped(self, days: Times, place: Times, lines: Times, notes: list[str]) -> None:
+        """Undo a spreadsheet that read 03/04 in the wrong order, and left 15/04 as text."""
+        converted = [index for index, day in enumerate(self._readings) if "" in day]
+        if len(converted) in (0, len(days)) or (days == _NO_DAY).any():
+            return
+        swapped = days.copy()
+        for index in converted:
+            date = EPOCH + timedelta(int(days[index]))
+            if date.day > 12:
+                return
+            swapped[index] = (date.replace(month=date.day, day=date.month) - EPOCH).days
+        if _in_order(days[place]) or not _in_order(swapped[place]):
+            return
+        example = self._example(int(np.argmax(swapped != days)), place, lines)
+        if self._options.date_order is None:
+            raise CaseError.at(
+                "date_order",
+                f"a spreadsheet seems to have swapped day and month in dates such as {example}; "
+                f"to swap them back, {_ASK_ORDER}",
+            )
+        notes.append(f"Day and month were swapped back in dates such as {example}.")
+        days[:] = swapped
+
+    def _zone(self, notes: list[str]) -> str | None:
+        stated, given = self._stated_zone or self._zone_name, self._options.timezone
+        if self._stated_zone and find_zone(self._stated_zone):
+            notes.append(f"Times were read in the file's own zone, {self._stated_zone}.")
+            return self._stated_zone
+        if stated and not given:
+            raise CaseError.at(
+                "timezone",
+                f"the times are in {quote(stated)}, which does not name one time zone; give the "
+                'time zone, such as "Europe/London" or "+09:00"',
+            )
+        notes.append(f"Times with no zone were taken as {given or 'UTC'}.")
+        return given
+
+
+def _in_order(days: Times) -> bool:
+    steps = np.diff(days)
+    return bool((steps >= 0).all() or (steps <= 0).all())

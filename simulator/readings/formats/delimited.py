@@ -1,0 +1,147 @@
+"""Text files as tables: finding the delimiter, and splitting lines with it."""
+
+import csv
+import io
+import re
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from itertools import islice
+from typing import cast
+
+from simulator.decoding import encoding_of
+from simulator.errors import CaseError
+from simulator.readings.columns.cells import Kind, kind_of
+from simulator.readings.formats.aligned import SpacedColumns, split_spaced
+from simulator.readings.limits import HEAD_ROWS, MAX_COLUMNS, MAX_LINE, MAX_ROWS, past_limit
+from simulator.readings.table import Cell, Row, Table, Unreadable
+from simulator.readings.tables.header import is_reading
+
+_LONGEST_REMARK = 100  # lines
+_SAMPLE_CHARACTERS = 200_000
+_DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
+_WRAPPED = re.compile(r'"(?:[^"]|"")*+"')
+_DELIMITERS = ("\t", ";", "|", ",", "，", "；")
+
+
+def text_table(data: bytes, encoding: str | None) -> Table:
+    """The table in a delimited or space-aligned text file."""
+    codec = encoding_of(data, encoding)
+    if max(data.count(b"\n"), data.count(b"\r")) > MAX_ROWS + HEAD_ROWS:
+        raise past_limit("the file", MAX_ROWS, "rows")
+    lines = partial(_lines, data, codec)
+    head, size = [], 0
+    for line in islice(lines(), HEAD_ROWS):
+        head.append(line)
+        if (size := size + len(line)) > _SAMPLE_CHARACTERS:
+            break
+    if re.match(r"\s*<(\?xml|!doctype|html|table)", "".join(head[:5]), re.IGNORECASE):
+        raise CaseError.at("", "this is a web page or XML; save it as a workbook or as CSV")
+    if _is_wrapped(head):
+        lines = partial(_unwrapped, lines)
+        head = list(islice(lines(), len(head)))
+    open_ended = not data[-4096:].rstrip(b"\0\x1a ").endswith((b"\n", b"\r"))
+    delimiter = _delimiter(head)
+    rows: Callable[[], Iterator[Row]]
+    if delimiter is None:
+        if any(len(line.split()) > MAX_COLUMNS for line in head):
+            raise past_limit("a line", MAX_COLUMNS, "columns")
+        rows = partial(_spaced_rows, lines, SpacedColumns(head))
+    else:
+        rows = partial(_delimited_rows, lines, delimiter)
+    return Table(rows, delimiter=delimiter, open_ended=open_ended)
+
+
+def _lines(data: bytes, codec: str) -> Iterator[str]:
+    stream = io.TextIOWrapper(io.BytesIO(data), codec, errors="replace")
+    for number, line in enumerate(iter(partial(stream.readline, MAX_LINE + 1), ""), 1):
+        if len(line) > MAX_LINE:
+            raise past_limit(f"line {number}", MAX_LINE, "characters")
+        # Joined files keep their byte-order marks, and a logger pads with zeros.
+        yield line.strip("\n\0\x1a\ufeff")
+
+
+def _is_wrapped(head: list[str]) -> bool:
+    """Whether a spreadsheet has saved each whole line as one cell, for want of its delimiter."""
+    wrapped = sum(_WRAPPED.fullmatch(line) is not None for line in head)
+    return 2 * wrapped > sum(map(bool, head))
+
+
+def _unwrapped(lines: Callable[[], Iterator[str]]) -> Iterator[str]:
+    for line in lines():
+        yield line[1:-1].replace('""', '"') if _WRAPPED.fullmatch(line) else line
+
+
+def _delimiter(head: list[str]) -> str | None:
+    """The delimiter that turns most lines into readings, or None for spaces."""
+    if head and (declared := _DECLARED.fullmatch(head[0].strip(" "))) and declared[1] not in ' "':
+        return declared[1]
+    text = "\n".join(head)
+    present = [delimiter for delimiter in _DELIMITERS if delimiter in text]
+    found: dict[str | None, list[list[Cell]]] = {
+        delimiter: [cells for _, cells in _split(head, delimiter) if is_reading(cells)]
+        for delimiter in present
+    }
+    found[None] = [cells for line in head if is_reading(cells := split_spaced(line))]
+    most = max(map(len, found.values()))
+    if not most:
+        return max(present, key=text.count, default=None)
+    best = next(delimiter for delimiter, rows in found.items() if len(rows) >= most / 2)
+    # "0,5 12,5" splits at its commas too, but leaves "5 12" between them.
+    if best == "," and len(found[None]) == most and _has_text(found[","]) > _has_text(found[None]):
+        return None
+    return best
+
+
+def _has_text(rows: list[list[Cell]]) -> bool:
+    return any(kind_of(cell) is Kind.TEXT for cells in rows for cell in cells)
+
+
+def _spaced_rows(lines: Callable[[], Iterator[str]], columns: SpacedColumns) -> Iterator[Row]:
+    return enumerate(map(columns.split, lines()), 1)
+
+
+def _delimited_rows(lines: Callable[[], Iterator[str]], delimiter: str) -> Iterator[Row]:
+    for row in _split(lines(), delimiter):
+        if len(row[1]) > MAX_COLUMNS and any(row[1][MAX_COLUMNS:]):
+            raise past_limit(f"line {row[0]}", MAX_COLUMNS, "columns")
+        yield row
+
+
+def _split(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
+    """Rows by the rules of CSV, except that a stray quote never swallows the lines after it."""
+    source = enumerate(lines, 1)
+    ahead: deque[tuple[int, str]] = deque()
+    opens = re.compile(rf'(?:^|{re.escape(delimiter)}) *"(?:[^"]|"")*+$')
+    closes = re.compile(rf'(?:[^"]|"")*+" *(?:$|{re.escape(delimiter)})')
+    while item := ahead.popleft() if ahead else next(source, None):
+        number, line = item
+        if '"' not in line:
+            yield number, cast("list[Cell]", line.split(delimiter))
+            continue
+        inside: list[tuple[int, str]] = []
+        while line.count('"') % 2 and opens.search(line) and len(line) < MAX_LINE:
+            ahead.extend(islice(source, _LONGEST_REMARK - len(ahead)))
+            end = next((i for i, (_, text) in enumerate(ahead) if text.count('"') % 2), None)
+            # A quote alone in the last cell of both lines is a ditto mark.
+            ditto = delimiter + '"'
+            if end is None or not closes.match(ahead[end][1]) or ahead[end][1].endswith(ditto):
+                break
+            more = [ahead.popleft() for _ in range(end + 1)]
+            line = "\n".join([line, *(text for _, text in more)])
+            inside += more
+        yield number, _split_quoted(line, delimiter)
+        for later, text in inside:
+            if is_reading(list(text.split(delimiter))):
+                yield later, Unreadable(f"inside a quoted cell that starts on line {number}")
+
+
+def _split_quoted(line: str, delimiter: str) -> list[Cell]:
+    try:
+        cells = next(csv.reader((line,), delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:
+        return Unreadable("its quotes cannot be read")
+    if line.count('"') % 2 and line.endswith('"' + cells[-1]):
+        # The last cell's quote is never closed, so its end may be lost: keep it from being read.
+        cells[-1] += "…"
+    return cast("list[Cell]", cells)

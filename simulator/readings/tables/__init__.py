@@ -1,0 +1,1 @@
+"""Rows to a layout: header, gauges and time."""

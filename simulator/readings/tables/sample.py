@@ -1,0 +1,114 @@
+"""A table's columns as its first rows show them, and choosing one by name."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import cached_property
+from itertools import pairwise
+
+from simulator.errors import CaseError, quote
+from simulator.readings.columns.cells import Kind, kind_of, parse_number, text_of
+from simulator.readings.columns.labels import fold, same_unit, split_label, words
+from simulator.readings.table import Cell, cell_at
+from simulator.readings.tables.header import Column, Header
+
+_LISTED = 40
+_COUNTER = re.compile(
+    r"(record|rec|row|line|reading|sample|scan|seq(uence)?) ?(no|nr|nbr|num|number|id)"
+    r"|record|rec|row|line|sample|scan|seq(uence)?|no|nr|number|index|id|unnamed 0|番号"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Sampled:
+    """A column's heading, and its cells that are not empty in the first rows."""
+
+    index: int
+    label: str
+    name: str
+    unit: str | None
+    hint: str
+    cells: list[Cell]
+
+    @property
+    def title(self) -> str:
+        return self.label or f"column {self.index + 1}"
+
+    @cached_property
+    def kinds(self) -> Counter[Kind]:
+        return Counter(map(kind_of, self.cells))
+
+    @property
+    def kind(self) -> Kind:
+        return self.kinds.most_common(1)[0][0] if self.cells else Kind.EMPTY
+
+    @cached_property
+    def numbers(self) -> list[float]:
+        return [number.value for cell in self.cells if (number := parse_number(cell))]
+
+
+def sample_columns(header: Header, rows: list[list[Cell]]) -> list[Sampled]:
+    """Every column that has a heading or a cell."""
+    sampled = []
+    for index in range(max([len(header.columns), *map(len, rows)])):
+        column = header.columns[index] if index < len(header.columns) else Column(index, "", "")
+        cells = [cell for row in rows if kind_of(cell := cell_at(row, index)) is not Kind.EMPTY]
+        if cells or column.label:
+            sampled.append(
+                Sampled(index, column.label, column.name, column.unit, column.hint, cells)
+            )
+    return sampled
+
+
+def is_counter(column: Sampled) -> bool:
+    """Whether a column numbers the rows."""
+    if column.label:
+        named = column.label == "#" or _COUNTER.fullmatch(words(column.label))
+        return bool(named) and all(number % 1 == 0 for number in column.numbers)
+    steps = {later - earlier for earlier, later in pairwise(column.numbers)}
+    return column.index == 0 and steps in ({1}, {-1})
+
+
+def matching(wanted: str, columns: Sequence[Sampled]) -> list[Sampled]:
+    """The columns with this heading, or else this name, or else this position (from 1)."""
+    key = fold(wanted)
+    name, unit = split_label(text_of(wanted))
+    return (
+        [c for c in columns if c.label == wanted]
+        or [c for c in columns if fold(c.label) == key]
+        or [c for c in columns if fold(c.name) == key]
+        or [
+            c
+            for c in columns
+            if fold(c.name) == fold(name) and unit and c.unit and same_unit(unit, c.unit)
+        ]
+        or [c for c in columns if c.unit and fold(f"{c.name} ({c.unit})") == key]
+        or [c for c in columns if key.removeprefix("column ") == str(c.index + 1)]
+    )
+
+
+def choose(wanted: str, columns: Sequence[Sampled], option: str) -> Sampled:
+    """The one column that `wanted` names. Otherwise raises CaseError for `option`."""
+    found = matching(wanted, columns)
+    if len(found) == 1:
+        return found[0]
+    if found:
+        positions = listing([f"column {column.index + 1}" for column in found])
+        raise CaseError.at(option, f"{quote(wanted)} names several columns; choose {positions}")
+    raise not_found(option, "column", wanted, [column.title for column in columns])
+
+
+def not_found(option: str, thing: str, wanted: str, names: list[str]) -> CaseError:
+    folded = {fold(name): name for name in names}
+    close = get_close_matches(fold(wanted)[:100], list(folded)[:1000], n=1)
+    guess = f" (did you mean {quote(folded[close[0]])}?)" if close else ""
+    return CaseError.at(
+        option, f"there is no {thing} {quote(wanted)}{guess}; choose from {listing(names)}"
+    )
+
+
+def listing(names: list[str]) -> str:
+    more = f" and {len(names) - _LISTED:,} more" if len(names) > _LISTED else ""
+    return ", ".join(map(quote, names[:_LISTED])) + more

@@ -1,0 +1,102 @@
+"""What changed between two runs, in their inputs and in their results."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from simulator.result import Result
+from simulator.runs.inputs import typed_text
+
+_NOISE = 1e-12
+
+
+@dataclass(frozen=True)
+class Change:
+    """One difference. `section` is input, summary, table, warning or version."""
+
+    section: str
+    name: str
+    before: Any
+    after: Any
+    change: float | None = None  # after − before, for numbers
+
+
+def compare(
+    document_a: Mapping[str, Any],
+    result_a: Result | None,
+    document_b: Mapping[str, Any],
+    result_b: Result | None,
+) -> list[Change]:
+    """The differences from run a to run b. Results are compared if both runs have one."""
+    changes = list(_changed("input", dict(_flat(document_a)), dict(_flat(document_b))))
+    if result_a and result_b:
+        versions = ({"version": r.provenance["version"]} for r in (result_a, result_b))
+        changes += _changed("version", *versions)
+        changes += _changed("summary", result_a.summary, result_b.summary)
+        changes += _table_changes(result_a, result_b)
+        gone = [text for text in result_a.warnings if text not in result_b.warnings]
+        new = [text for text in result_b.warnings if text not in result_a.warnings]
+        changes += [Change("warning", "gone", text, None) for text in gone]
+        changes += [Change("warning", "new", None, text) for text in new]
+    return changes
+
+
+def _flat(value: Any, path: str = "") -> Iterator[tuple[str, Any]]:
+    if isinstance(value, list) and any(isinstance(item, Mapping) for item in value):
+        value = {str(index): item for index, item in enumerate(value)}
+    if isinstance(value, Mapping):
+        for key, item in value.items():
+            yield from _flat(item, f"{path}.{key}" if path else key)
+    else:
+        yield path, value
+
+
+def _changed(section: str, a: Mapping[str, Any], b: Mapping[str, Any]) -> Iterator[Change]:
+    for name in {**a, **b}:
+        before, after = a.get(name), b.get(name)
+        if isinstance(before, list) and isinstance(after, list) and len(before) == len(after):
+            if rows := _differing(before, after):
+                yield _list_change(section, name, before, after, rows)
+        elif not _same(before, after):
+            yield Change(section, name, _shown(before), _shown(after), _gap(before, after))
+
+
+def _table_changes(a: Result, b: Result) -> Iterator[Change]:
+    for name in {**a.tables, **b.tables}:
+        tables = [result.tables.get(name, {}) for result in (a, b)]
+        rows_a, rows_b = (len(next(iter(table.values()), ())) for table in tables)
+        if rows_a != rows_b:
+            yield Change("table", f"{name}, rows", rows_a, rows_b, rows_b - rows_a)
+        else:
+            yield from _changed(
+                "table", *({f"{name}.{k}": v for k, v in t.items()} for t in tables)
+            )
+
+
+def _list_change(section: str, name: str, a: list[Any], b: list[Any], rows: list[int]) -> Change:
+    """The item that moved most stands for the list."""
+    row = max(rows, key=lambda row: abs(_gap(a[row], b[row]) or 0))
+    where = f"{name} ({len(rows):,} of {len(a):,} differ, most at item {row})"
+    return Change(section, where, a[row], b[row], _gap(a[row], b[row]))
+
+
+def _differing(a: list[Any], b: list[Any]) -> list[int]:
+    return (
+        [] if a == b else [i for i, pair in enumerate(zip(a, b, strict=True)) if not _same(*pair)]
+    )
+
+
+def _same(before: Any, after: Any) -> bool:
+    if _gap(before, after) is None:
+        return bool(before == after)
+    return math.isclose(before, after, rel_tol=_NOISE)
+
+
+def _gap(before: Any, after: Any) -> float | None:
+    numbers = all(type(value) in (int, float) for value in (before, after))
+    return float(after - before) if numbers else None
+
+
+def _shown(value: Any) -> Any:
+    return typed_text(value) if isinstance(value, list) else value

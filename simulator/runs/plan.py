@@ -1,0 +1,133 @@
+"""A checked case, ready to run whole or in parts."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from pydantic_core import from_json, to_json
+
+from simulator._version import __version__
+from simulator.analyses.registry import get_kind, kind_name
+from simulator.cases import paths
+from simulator.cases.base import Case
+from simulator.cases.documents import checksum, plain_document
+from simulator.cases.validation import validate
+from simulator.errors import CaseError
+from simulator.kind import Kind, Outcome, Progress, no_progress, within
+from simulator.result import Result, json_bytes, plain_column, plain_scalar
+from simulator.runs.inputs import describe_inputs
+from simulator.runs.sweep import Sweep
+
+
+def prepare(document: Mapping[str, Any]) -> "Plan":
+    """Check a case, raising `CaseError` with every fault. No path that it names is opened."""
+    plain = plain_document(document)
+    name = kind_name(plain.get("kind"))
+    kind, working = get_kind(name), plain | {"kind": name}
+    if paths.value_at(plain, ["readings", "file"]) not in (None, ""):
+        raise CaseError.at(
+            "readings.file",
+            "the service opens no files; give time and value lists, or a stored series",
+        )
+    if plain.get("sweep") not in (None, {}):
+        sweep = Sweep(kind, working)
+        return Plan(name, plain, sweep.reference, sweep)
+    case = validate(kind.schema, working)
+    kind.check(case)
+    return Plan(name, plain, case, None)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What `prepare` gives. `document` is the case as typed, in values that JSON can hold."""
+
+    kind: str
+    document: dict[str, Any]
+    case: Case
+    sweep: Sweep | None
+
+    @property
+    def name(self) -> str | None:
+        """The case's own label."""
+        return self.case.name
+
+    @cached_property
+    def sha256(self) -> str:
+        """The checksum of the case as typed."""
+        return checksum(self.document)
+
+    @property
+    def series(self) -> str | None:
+        """The stored series that has to be put into the case before it can run."""
+        return getattr(getattr(self.case, "readings", None), "series", None)
+
+    @property
+    def parts(self) -> int:
+        """How many pieces the work falls into."""
+        return self.sweep.parts if self.sweep else 1
+
+    def run(self, progress: Progress = no_progress) -> Result:
+        """Do all the work here."""
+        self._require_readings()
+        if self.sweep is None:
+            outcome = self._kind.analyse(self.case, progress)
+            tables = {
+                name: {column: plain_column(values) for column, values in table.items()}
+                for name, table in outcome.tables.items()
+            }
+            progress(1.0)
+            return self._result(outcome, tables)
+        share = 1 / self.parts
+        return self._joined(
+            self.sweep,
+            (
+                self.sweep.rows(index, within(progress, index * share, (index + 1) * share))
+                for index in range(self.parts)
+            ),
+        )
+
+    def run_part(self, index: int, progress: Progress = no_progress) -> bytes:
+        """Do one piece, and give what `join` needs of it."""
+        if self.sweep is None:
+            return json_bytes(self.run(progress))
+        self._require_readings()
+        return to_json(self.sweep.rows(index, progress))
+
+    def join(self, parts: Iterable[bytes]) -> Result:
+        """The result that `run` gives, from every piece in order."""
+        if self.sweep is None:
+            return Result.from_json(next(iter(parts)))
+        return self._joined(self.sweep, map(from_json, parts))
+
+    def headline(self, result: Result) -> dict[str, Any]:
+        """The few summary values that are worth showing in a list."""
+        names = result.summary if self.sweep else self._kind.headline
+        return {name: result.summary[name] for name in names if name in result.summary}
+
+    @property
+    def _kind(self) -> Kind[Any]:
+        return get_kind(self.kind)
+
+    def _require_readings(self) -> None:
+        if self.series is not None:
+            raise CaseError.at(
+                "readings.series", "a stored series is in the database; use the clayload command"
+            )
+
+    def _joined(self, sweep: Sweep, parts: Iterable[dict[str, list[Any]]]) -> Result:
+        outcome = sweep.join(parts)
+        return self._result(outcome, {name: dict(t) for name, t in outcome.tables.items()})
+
+    def _result(self, outcome: Outcome, tables: dict[str, dict[str, list[Any]]]) -> Result:
+        inputs = describe_inputs(self.case, self.document)
+        provenance = {
+            "version": __version__,
+            "case_sha256": self.sha256,
+            "seed": None,
+            "name": self.name,
+            "inputs": self.sweep.describe(inputs) if self.sweep else inputs,
+            **outcome.provenance,
+        }
+        summary = {name: plain_scalar(value) for name, value in outcome.summary.items()}
+        return Result(self.kind, summary, tables, list(outcome.warnings), provenance)
