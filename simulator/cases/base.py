@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from typing import Any, ClassVar
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict
 
 from simulator.cases.distributions import Distribution, Uncertain
 from simulator.cases.fields import Text
+from simulator.cases.words import words
 
 
 class Section(BaseModel):
@@ -35,10 +36,11 @@ class Case(Section):
     takes_distributions: ClassVar[bool] = False
 
     kind: str
-    name: Text | None = Field(None, description="A label for lists, figures and reports.")
-    sweep: dict[str, Any] | None = Field(
+    name: Text | None = words("Name", "For lists, figures and reports.", None)
+    sweep: dict[str, Any] | None = words(
+        "Sweep",
+        "Inputs to vary, each over a list of values or an even range (from, to, steps).",
         None,
-        description='Inputs to vary, by dotted key: a list of values, or {"from", "to", "steps"}.',
     )
 
     def distributions(self) -> dict[str, Distribution]:

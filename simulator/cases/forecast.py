@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 from simulator.cases.base import Case, Section
 from simulator.cases.fields import DURATION, LONGEST_TIME, STRESS, AnyCase, Count, Moment, Quantity
 from simulator.cases.site import WATER_TABLE, Ground, Terzaghi, Tunnel
+from simulator.cases.words import words
 from simulator.errors import CaseError, Problem
 from simulator.units import Dimension
 from simulator.units.conversion import DAYS_PER_YEAR, tidy
@@ -26,25 +27,39 @@ PRESETS = {
     "fujinomori-0.25%": {"alpha": 0.093, "beta": 0.0225, "t0": _FUJINOMORI_T0},
     "fujinomori-3%": {"alpha": 0.367, "beta": 0.0364, "t0": _FUJINOMORI_T0},
 }
+_PRESET_WORDS = {
+    "fujinomori-0.25%": "Fujinomori clay, 0.25 % strain",
+    "fujinomori-3%": "Fujinomori clay, 3 % strain",
+}
+RELAXATION_LAW = (
+    "The friction that holds the arch up falls with time: μ = α − β·log₁₀(t/t₀), down to a floor."
+)
 _FRICTION = Quantity(Dimension.NUMBER, 0, 5, uncertain=True)
 
 
 class Relaxation(Section):
     """The law μ(t) = max(floor, α − β·log10(t/t0))."""
 
-    preset: Annotated[Literal["fujinomori-0.25%", "fujinomori-3%"], AnyCase] | None = Field(
-        None, description="The clay paper's laboratory constants, for α, β and t0."
+    preset: Annotated[Literal["fujinomori-0.25%", "fujinomori-3%"], AnyCase] | None = words(
+        "Preset",
+        "The clay paper's laboratory constants, for whichever of α, β and t₀ are left out.",
+        None,
+        blank="none: give α and β",
+        choices=_PRESET_WORDS,
     )
-    alpha: Annotated[float, _FRICTION] = Field(description="α, the friction ratio τ/σN at t0.")
-    beta: Annotated[float, _FRICTION] = Field(description="β, its fall in each log cycle of time.")
-    t0: Annotated[float, DURATION.or_distribution] = Field(
-        1.0, description="The age at which μ = α."
+    alpha: Annotated[float, _FRICTION] = words("Alpha, α", "The friction ratio τ/σN at t₀.")
+    beta: Annotated[float, _FRICTION] = words("Beta, β", "Its fall in each log cycle of time.")
+    t0: Annotated[float, DURATION.or_distribution] = words(
+        "Reference time, t₀", "The age at which μ = α.", 1.0
     )
-    floor: Annotated[float, _FRICTION] | None = Field(
-        None, description="The least friction ratio; 0 if left out."
+    floor: Annotated[float, _FRICTION] | None = words(
+        "Floor", "The least friction ratio; 0 if left out.", None
     )
-    final_stress_ratio: Annotated[float, Quantity(Dimension.NUMBER, 1, 100, True)] | None = Field(
-        None, description="The floor as a principal stress ratio K."
+    final_stress_ratio: Annotated[float, Quantity(Dimension.NUMBER, 1, 100, True)] | None = words(
+        "Final stress ratio",
+        "A principal stress ratio K, in place of the floor.",
+        None,
+        advanced=True,
     )
 
     @model_validator(mode="before")
@@ -68,9 +83,9 @@ class Relaxation(Section):
 class Stage(Section):
     """A change that holds from its time on."""
 
-    at: Moment = Field(description="An age, or a date if tunnel.built is given.")
-    surcharge: Annotated[float, STRESS] | None = Field(None, description="The new total.")
-    water_table: Annotated[float, WATER_TABLE] | None = Field(None, description="The new depth.")
+    at: Moment = words("From", "An age, as 10 year, or a date.")
+    surcharge: Annotated[float, STRESS] | None = words("Surcharge", "The new total.", None)
+    water_table: Annotated[float, WATER_TABLE] | None = words("Water table", "The new depth.", None)
 
     @model_validator(mode="after")
     def _changes_something(self) -> Self:
@@ -82,10 +97,17 @@ class Stage(Section):
 class Time(Section):
     """When to give the load: log-spaced from t0 up to `until`, or at chosen times."""
 
-    until: Moment | None = Field(None, description="The design life; 100 years if left out.")
-    points: Annotated[int, Count(2, MOST_TIMES)] = Field(200, description="How many times.")
-    at: Annotated[list[Moment], Field(min_length=1, max_length=MOST_TIMES)] | None = Field(
-        None, description="Ages or dates, in place of until and points."
+    until: Moment | None = words(
+        "Design life", "An age, as 120 year, or a date.", None, blank="100 years"
+    )
+    points: Annotated[int, Count(2, MOST_TIMES)] = words(
+        "Number of times", "Evenly spaced on a log scale.", 200
+    )
+    at: Annotated[list[Moment], Field(min_length=1, max_length=MOST_TIMES)] | None = words(
+        "Or these times",
+        "Ages or dates, in place of the design life and the number of times.",
+        None,
+        advanced=True,
     )
 
     @model_validator(mode="after")
@@ -98,9 +120,15 @@ class Time(Section):
 class Limit(Section):
     """What the lining may carry, as one of a pressure, a load or a hoop thrust."""
 
-    pressure: Annotated[float, Quantity(Dimension.PRESSURE, 1e-6, 100_000)] | None = None
-    load: Annotated[float, Quantity(Dimension.FORCE, 1e-9, 1e9)] | None = None
-    hoop_thrust: Annotated[float, Quantity(Dimension.LINE_LOAD, 1e-9, 1e7)] | None = None
+    pressure: Annotated[float, Quantity(Dimension.PRESSURE, 1e-06, 100000)] | None = words(
+        "Limit on pressure", "At the crown.", None
+    )
+    load: Annotated[float, Quantity(Dimension.FORCE, 1e-09, 1000000000.0)] | None = words(
+        "Limit on load", "Over the tunnel's width and length.", None
+    )
+    hoop_thrust: Annotated[float, Quantity(Dimension.LINE_LOAD, 1e-09, 10000000.0)] | None = words(
+        "Limit on hoop thrust", "For a circle only.", None
+    )
 
     @model_validator(mode="after")
     def _exactly_one(self) -> Self:
@@ -112,16 +140,21 @@ class Limit(Section):
 class Arch(Section):
     """Settings of the arch model."""
 
-    form: Annotated[Literal["full", "simplified"], AnyCase] = Field(
-        "full", description="full is the clay paper's eq. 16; simplified is its eq. 17."
+    form: Annotated[Literal["full", "simplified"], AnyCase] = words(
+        "Form of the arch",
+        "From the clay paper.",
+        "full",
+        choices={"full": "Full (eq. 16)", "simplified": "Simplified (eq. 17)"},
     )
 
 
 class Uncertainty(Section):
     """How distributions are sampled."""
 
-    samples: Annotated[int, Count(2, MOST_SAMPLES)] = 8192
-    seed: Annotated[int, Count(0, 2**53)] = 0
+    samples: Annotated[int, Count(2, MOST_SAMPLES)] = words(
+        "Samples", "More give smoother bands.", 8192
+    )
+    seed: Annotated[int, Count(0, 2**53)] = words("Seed", "The same seed gives the same result.", 0)
 
 
 class LiningCase(Case):
@@ -129,15 +162,31 @@ class LiningCase(Case):
 
     takes_distributions: ClassVar[bool] = True
 
-    tunnel: Tunnel
-    ground: Ground
-    relaxation: Relaxation
-    stages: list[Stage] = Field([], max_length=MOST_STAGES)
-    time: Time = Field(default_factory=Time)
-    limit: Limit | None = None
-    arch: Arch = Field(default_factory=Arch)
-    terzaghi: Terzaghi = Field(default_factory=Terzaghi)
-    uncertainty: Uncertainty = Field(default_factory=Uncertainty)
+    tunnel: Tunnel = words("Tunnel")
+    ground: Ground = words("Ground", "The clay that holds the tunnel.")
+    relaxation: Relaxation = words("Relaxation", RELAXATION_LAW, starts_on=True)
+    stages: list[Stage] = words(
+        "Stages",
+        "Later changes, such as a new building or dewatering. A blank stays as it was.",
+        [],
+        item="stage",
+        max_length=MOST_STAGES,
+    )
+    time: Time = words("Time", default_factory=Time)
+    limit: Limit | None = words(
+        "Limit",
+        "With a limit, you learn when it is first passed. Give one of the three, or none.",
+        None,
+        switch=False,
+    )
+    arch: Arch = words("Arch model", default_factory=Arch, advanced=True)
+    terzaghi: Terzaghi = words("Terzaghi's silo", default_factory=Terzaghi, advanced=True)
+    uncertainty: Uncertainty = words(
+        "Sampling",
+        "Samples are drawn only if some input has a distribution.",
+        default_factory=Uncertainty,
+        advanced=True,
+    )
 
     def age(self, moment: datetime | float) -> float:
         """Days since t = 0."""
@@ -205,4 +254,4 @@ class LiningCase(Case):
 class ForecastCase(LiningCase):
     """The load on a lining in clay as it grows with time."""
 
-    kind: Literal["forecast"]
+    kind: Literal["forecast"] = words("Forecast", "The load on the lining over its life.")

@@ -2,10 +2,11 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from simulator.cases.base import Case, Section
 from simulator.cases.fields import FRICTION_ANGLE, Quantity
+from simulator.cases.words import words
 from simulator.errors import CaseError
 from simulator.units import Dimension
 
@@ -13,32 +14,36 @@ from simulator.units import Dimension
 class RestingGround(Section):
     """Saturated clay under a level surface."""
 
-    friction_angle: Annotated[float, FRICTION_ANGLE] = Field(description="φ′, effective.")
-    ocr: Annotated[float, Quantity(Dimension.NUMBER, 1, 1000)] = Field(
-        1.0, description="The overconsolidation ratio."
+    friction_angle: Annotated[float, FRICTION_ANGLE] = words("Friction angle, φ′", "Effective.")
+    ocr: Annotated[float, Quantity(Dimension.NUMBER, 1, 1000)] = words(
+        "OCR", "The overconsolidation ratio.", 1.0
     )
 
 
 class Hvorslev(Section):
     """Hvorslev's strength constants, and how much of them acts at rest."""
 
-    friction_angle: Annotated[float, FRICTION_ANGLE] | None = Field(
-        None, description="φe; 1.15·(φ′ − 9°) if left out."
+    friction_angle: Annotated[float, FRICTION_ANGLE] | None = words(
+        "Hvorslev's angle, φe", "", None, blank="1.15·(φ′ − 9°)"
     )
-    kappa: Annotated[float, Quantity(Dimension.NUMBER, 0, 1)] = Field(
-        0.1, description="κ, the coefficient of cohesion."
+    kappa: Annotated[float, Quantity(Dimension.NUMBER, 0, 1)] = words(
+        "Kappa, κ", "The coefficient of cohesion.", 0.1
     )
-    mobilization: Annotated[float, Quantity(Dimension.NUMBER, 0.01, 1)] = Field(
-        1.0, description="1/F. The paper tries 1, its best fit, 0.75 and 2/π = 0.6366."
+    mobilization: Annotated[float, Quantity(Dimension.NUMBER, 0.01, 1)] = words(
+        "Mobilization, 1/F", "The paper tries 1, its best fit, 0.75 and 2/π = 0.6366.", 1.0
     )
 
 
 class K0Case(Case):
     """K0 from Hvorslev's criterion, beside Jaky's."""
 
-    kind: Literal["k0"]
-    ground: RestingGround
-    hvorslev: Hvorslev = Field(default_factory=Hvorslev)
+    kind: Literal["k0"] = words("K0", "K0 from Hvorslev's criterion, beside Jaky's.")
+    ground: RestingGround = words("Ground", "Saturated clay under a level surface.")
+    hvorslev: Hvorslev = words(
+        "Hvorslev's constants",
+        "The strength, and how much of it acts at rest.",
+        default_factory=Hvorslev,
+    )
 
     @model_validator(mode="after")
     def _has_a_hvorslev_angle(self) -> Self:

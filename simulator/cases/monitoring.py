@@ -2,13 +2,20 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import field_validator, model_validator
 
 from simulator.cases.base import Section
 from simulator.cases.distributions import Distribution, Uncertain
 from simulator.cases.fields import AnyCase, Count, Quantity
-from simulator.cases.forecast import MOST_SAMPLES, LiningCase, Relaxation, Uncertainty
+from simulator.cases.forecast import (
+    MOST_SAMPLES,
+    RELAXATION_LAW,
+    LiningCase,
+    Relaxation,
+    Uncertainty,
+)
 from simulator.cases.readings import GaugeReadings
+from simulator.cases.words import words
 from simulator.errors import CaseError
 from simulator.units import Dimension
 
@@ -20,19 +27,23 @@ WIDE_PRIORS = {"alpha": 2.5, "beta": 0.5, "floor": 1.0}
 class Monitoring(Section):
     """How the status is judged."""
 
-    model: Annotated[Literal["arch", "terzaghi"], AnyCase] = Field(
-        "arch", description="The model that the status and the checklist go by."
+    model: Annotated[Literal["arch", "terzaghi"], AnyCase] = words(
+        "Model", "The one that the status and the checklist go by.", "arch"
     )
-    tolerance: Annotated[float, Quantity(Dimension.NUMBER, 0, 1)] | None = Field(
-        None, description='The least half-width of the band, as a share of the forecast: "10 %".'
+    tolerance: Annotated[float, Quantity(Dimension.NUMBER, 0, 1)] | None = words(
+        "Tolerance", "The band's least half-width, as a share of the forecast: 10 %.", None
     )
 
 
 class MonitoringCase(LiningCase):
     """A forecast with readings."""
 
-    readings: GaugeReadings
-    monitoring: Monitoring = Field(default_factory=Monitoring)
+    readings: GaugeReadings = words(
+        "Readings", "Readings with dates need the tunnel's date of building.", first=True
+    )
+    monitoring: Monitoring = words(
+        "How the status is judged", default_factory=Monitoring, advanced=True
+    )
 
     @model_validator(mode="after")
     def _quantity_suits_the_shape(self) -> Self:
@@ -44,7 +55,9 @@ class MonitoringCase(LiningCase):
 class ComparisonCase(MonitoringCase):
     """A forecast beside the readings of a gauge."""
 
-    kind: Literal["comparison"]
+    kind: Literal["comparison"] = words(
+        "Compare", "Do the gauge's readings still fit the forecast?"
+    )
 
 
 class WidePrior(Uncertain):
@@ -61,11 +74,15 @@ class WidePrior(Uncertain):
 class Priors(Relaxation):
     """The relaxation law before the readings are known. What is left out has a wide prior."""
 
-    alpha: Annotated[float, _FRICTION] = Field(
-        default_factory=lambda: WidePrior.on("alpha"), description="The prior of α."
+    alpha: Annotated[float, _FRICTION] = words(
+        "Alpha, α",
+        "The prior of the friction ratio τ/σN at t₀.",
+        default_factory=lambda: WidePrior.on("alpha"),
     )
-    beta: Annotated[float, _FRICTION] = Field(
-        default_factory=lambda: WidePrior.on("beta"), description="The prior of β."
+    beta: Annotated[float, _FRICTION] = words(
+        "Beta, β",
+        "The prior of its fall in each log cycle of time.",
+        default_factory=lambda: WidePrior.on("beta"),
     )
 
     @field_validator("t0")
@@ -89,15 +106,27 @@ class Priors(Relaxation):
 class PosteriorSampling(Uncertainty):
     """How the calibrated inputs are sampled."""
 
-    samples: Annotated[int, Count(2, MOST_SAMPLES)] = 2048
+    samples: Annotated[int, Count(2, MOST_SAMPLES)] = words(
+        "Samples", "More give smoother bands.", 2048
+    )
 
 
 class CalibrationCase(MonitoringCase):
     """A forecast whose uncertain inputs are updated from the readings of a gauge."""
 
-    kind: Literal["calibration"]
-    relaxation: Priors = Field(default_factory=Priors, validate_default=True)
-    uncertainty: PosteriorSampling = Field(default_factory=PosteriorSampling)
+    kind: Literal["calibration"] = words(
+        "Calibrate", "Fit the forecast to the readings, with error bands."
+    )
+    relaxation: Priors = words(
+        "Relaxation",
+        f"{RELAXATION_LAW} Distributions are the priors. If none of α, β and the floor has one,"
+        " all three get wide priors, and exact values here are not used.",
+        default_factory=Priors,
+        validate_default=True,
+    )
+    uncertainty: PosteriorSampling = words(
+        "Sampling", default_factory=PosteriorSampling, advanced=True
+    )
 
     @field_validator("relaxation")
     @classmethod

@@ -6,6 +6,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, model_
 
 from simulator.cases.base import Section
 from simulator.cases.fields import DURATION, Moment, Text
+from simulator.cases.words import words
 from simulator.errors import CaseError, quote
 from simulator.units import Dimension, UnitError, dimension_of, factor
 from simulator.units.conversion import tidy
@@ -57,29 +58,47 @@ def _number_or_text(value: Any) -> Any:
 
 # For a `Literal` of words joined by underscores, which may be typed with spaces or hyphens.
 AnySpelling = BeforeValidator(_name)
-_Option = Annotated[Text | None, BeforeValidator(_option)]
+Option = Annotated[Text | None, BeforeValidator(_option)]
 _Line = Annotated[str, Field(max_length=5000), AfterValidator(_one_line)]
 
 
 class Readings(Section):
     """One gauge's readings: `time` and `value` lists, a `file`, or a stored `series`."""
 
-    time: list[Any] | None = Field(None, description="Dates, or times since t = 0.")
-    value: list[Any] | None = Field(None, description="A reading for each time.")
-    file: _Option = Field(None, description="A logger file. Only the command line opens it.")
-    series: _Option = Field(None, description="The name of a stored series.")
-    unit: _Option = Field(None, description="The unit of values that carry none.")
-    column: _Option = Field(None, description="The gauge in the file, by name or position.")
-    time_column: _Option = Field(None, description="The file's column of times.")
-    sheet: _Option = Field(None, description="A workbook's sheet, or a CR10X file's array.")
-    time_unit: _Option = Field(None, description="The unit of elapsed times that carry none.")
-    date_order: _Option = Field(None, description="dmy, mdy or ymd.")
-    timezone: _Option = Field(None, description="The zone of times that have none; UTC.")
-    decimal: _Option = Field(None, description='The decimal mark, "." or ",".')
-    encoding: _Option = Field(None, description="The code page of a text file.")
-    source: _Line | None = Field(None, description="Where the lists came from; set on reading.")
-    notes: list[_Line] = Field([], max_length=200, description="What was assumed on reading.")
-    as_of: Moment | None = Field(None, description="The date that staleness is judged at.")
+    time: list[Any] | None = words("Times", "Dates, or times since t = 0.", None, text_only=True)
+    value: list[Any] | None = words("Values", "A reading for each time.", None, text_only=True)
+    file: Option = words(
+        "File", "A logger file. Only the command line opens it.", None, text_only=True
+    )
+    series: Option = words("Stored series", "Its latest readings are used.", None, series=True)
+    unit: Option = words("Unit", "Only if the readings have none, such as kPa.", None)
+    column: Option = words(
+        "Column", "The gauge in the file, by name or position.", None, text_only=True
+    )
+    time_column: Option = words(
+        "Column of times", "In the file, by name or position.", None, text_only=True
+    )
+    sheet: Option = words(
+        "Sheet", "A workbook's sheet, or a CR10X file's array.", None, text_only=True
+    )
+    time_unit: Option = words(
+        "Unit of time", "The unit of elapsed times that carry none.", None, advanced=True
+    )
+    date_order: Option = words("Order in dates", "dmy, mdy or ymd.", None, text_only=True)
+    timezone: Option = words(
+        "Time zone", "The zone of times that have none; UTC.", None, text_only=True
+    )
+    decimal: Option = words("Decimal mark", 'A point or a comma: "." or ",".', None, text_only=True)
+    encoding: Option = words("Encoding", "The code page of a text file.", None, text_only=True)
+    source: _Line | None = words(
+        "Source", "Where the lists came from; set on reading.", None, text_only=True
+    )
+    notes: list[_Line] = words(
+        "Notes", "What was assumed on reading.", [], text_only=True, max_length=200
+    )
+    as_of: Moment | None = words(
+        "As of", "The date that staleness is judged at.", None, advanced=True
+    )
 
     _memo: dict[str, Any] = PrivateAttr(default_factory=dict)
 
@@ -107,17 +126,29 @@ class GaugeReadings(Readings):
 
     quantity: Annotated[
         Literal["pressure", "load", "hoop_thrust", "overburden_ratio"], AnySpelling
-    ] = Field("pressure", description="What the gauge measures.")
+    ] = words(
+        "The gauge measures", "", "pressure", choices={"overburden_ratio": "Share of overburden"}
+    )
     sign: Annotated[
         Literal["compression_positive", "compression_negative"], BeforeValidator(_sign)
-    ] = Field("compression_positive", description="The sign of a reading under load.")
-    zero_offset: Annotated[Any, AfterValidator(_number_or_text)] = Field(
+    ] = words(
+        "Compression is",
+        "An assumed sign is refused if most readings are negative.",
+        "compression_positive",
+        blank="assume positive",
+        choices={"compression_positive": "Positive", "compression_negative": "Negative"},
+    )
+    zero_offset: Annotated[Any, AfterValidator(_number_or_text)] = words(
+        "Zero offset",
+        "What the gauge reads under no load. It is taken off every reading.",
         0,
-        description="What the gauge reads under no load. It is taken off every reading.",
         json_schema_extra={"type": ["number", "string"]},
     )
-    stale_after: Annotated[float, DURATION] | None = Field(
-        None, description="Left out: 30 days, or three reading intervals if that is longer."
+    stale_after: Annotated[float, DURATION] | None = words(
+        "Stale after",
+        "Left out: 30 days, or three reading intervals if that is longer.",
+        None,
+        advanced=True,
     )
 
 

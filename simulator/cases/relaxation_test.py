@@ -1,12 +1,13 @@
 """The case of a laboratory stress-relaxation test."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from simulator.cases.base import Case
 from simulator.cases.fields import DURATION, ELAPSED, Date, Quantity
-from simulator.cases.readings import AnySpelling, Readings
+from simulator.cases.readings import AnySpelling, Option, Readings
+from simulator.cases.words import words
 from simulator.errors import CaseError
 from simulator.units import Dimension
 
@@ -14,11 +15,23 @@ from simulator.units import Dimension
 class LaboratoryReadings(Readings):
     """Readings of τ/σN, or of an effective stress in a triaxial cell."""
 
+    time: list[Any] | None = words("Times", "Dates, or times since the strain was applied.", None)
+    value: list[Any] | None = words("Values", "A reading for each time.", None)
+    time_unit: Option = words("Unit of time", "For times that have none, such as min.", None)
     quantity: Annotated[Literal["friction_ratio", "sigma1", "deviator"], AnySpelling] | None = (
-        Field(None, description="τ/σN, σ1 or σ1 − σ3. Left out: sigma1 with sigma3, else τ/σN.")
+        words(
+            "The readings are",
+            "Left out: σ1 if the cell pressure is given, else τ/σN.",
+            None,
+            choices={
+                "friction_ratio": "Friction ratio, τ/σN",
+                "sigma1": "Axial stress, σ1",
+                "deviator": "Deviator, σ1 − σ3",
+            },
+        )
     )
-    sigma3: Annotated[float, Quantity(Dimension.PRESSURE, 1e-3, 100_000)] | None = Field(
-        None, description="σ3, the effective cell pressure, which is constant."
+    sigma3: Annotated[float, Quantity(Dimension.PRESSURE, 0.001, 100000)] | None = words(
+        "Cell pressure, σ3", "Effective, and constant.", None
     )
 
     @model_validator(mode="after")
@@ -33,14 +46,24 @@ class LaboratoryReadings(Readings):
 class RelaxationTestCase(Case):
     """α and β from the fall of stress in a specimen that is held at constant strain."""
 
-    kind: Literal["relaxation-test"]
-    readings: LaboratoryReadings
-    t0: Annotated[float, DURATION] = Field(1.0, description="The time at which α is quoted.")
-    started: Date | None = Field(None, description="When the strain was applied, for dated times.")
-    fit_from: Annotated[float, ELAPSED] | None = Field(
-        None, description="The first time to fit. Left out: t0 if that is given, else the start."
+    kind: Literal["relaxation-test"] = words(
+        "Relaxation test", "α and β from the fall of stress at constant strain."
     )
-    fit_until: Annotated[float, DURATION] | None = Field(None, description="The last time to fit.")
+    readings: LaboratoryReadings = words(
+        "Readings", "Give the times and values, or a stored series.", first=True
+    )
+    t0: Annotated[float, DURATION] = words(
+        "Reference time, t₀", "The time at which α is quoted.", 1.0
+    )
+    started: Date | None = words(
+        "Started on", "When the strain was applied, for dated times.", None
+    )
+    fit_from: Annotated[float, ELAPSED] | None = words(
+        "Fit from", "The first time to fit. Left out: t₀ if that is given, else the start.", None
+    )
+    fit_until: Annotated[float, DURATION] | None = words(
+        "Fit until", "The last time to fit.", None, blank="the end"
+    )
 
     @model_validator(mode="after")
     def _window_is_open(self) -> Self:

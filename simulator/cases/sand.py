@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
 from simulator.cases.base import Case, Section
 from simulator.cases.fields import Quantity
 from simulator.cases.site import Ground, Terzaghi, Tunnel
+from simulator.cases.words import words
 from simulator.errors import CaseError
 from simulator.units import Dimension
 from simulator.units.conversion import tidy
@@ -31,22 +32,26 @@ class _Percentage(Quantity):
 class Kommerell(Section):
     """The ground that a settling roof loosens."""
 
-    settlement: Annotated[float, Quantity(Dimension.LENGTH, 0, 2)] = Field(
-        description="δ, the settlement of the roof at its centre."
+    settlement: Annotated[float, Quantity(Dimension.LENGTH, 0, 2)] = words(
+        "Settlement, δ", "Of the roof at its centre."
     )
-    loosening: Annotated[float, _Percentage(Dimension.NUMBER, 0.5, 30)] = Field(
-        description="n, in percent: 1–3 in loose ground, 3–5 in medium, 5–8 in firm."
+    loosening: Annotated[float, _Percentage(Dimension.NUMBER, 0.5, 30)] = words(
+        "Loosening, n", "In percent: 1–3 in loose ground, 3–5 in medium, 5–8 in firm."
     )
 
 
 class SandCase(Case):
     """The load on a tunnel in sand, which does not change with time."""
 
-    kind: Literal["sand"]
-    tunnel: Tunnel
-    ground: Ground
-    terzaghi: Terzaghi = Field(default_factory=Terzaghi)
-    kommerell: Kommerell | None = None
+    kind: Literal["sand"] = words(
+        "Sand", "The load on a tunnel in sand, which does not change with time."
+    )
+    tunnel: Tunnel = words("Tunnel")
+    ground: Ground = words("Ground", "The sand that holds the tunnel.")
+    terzaghi: Terzaghi = words("Terzaghi's silo", default_factory=Terzaghi, advanced=True)
+    kommerell: Kommerell | None = words(
+        "Kommerell's method", "The ground that a settling roof loosens.", None
+    )
 
     @model_validator(mode="after")
     def _has_friction(self) -> Self:

@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 
 from simulator.cases.base import Case, Section
 from simulator.cases.fields import Quantity
+from simulator.cases.words import words
 from simulator.errors import CaseError, Problem
 from simulator.units import Dimension
 
@@ -23,12 +24,14 @@ _BoxSize = Annotated[float, Quantity(Dimension.LENGTH, 0.001, 2000)]
 class ShearReadings(Section):
     """The readings, in the order taken."""
 
-    p: _Stresses = Field(description="The driving stress.")
-    q: _Stresses = Field(description="The stress that p raises at right angles to itself.")
-    displacement: _Movements | None = Field(None, description="Along the shear plane, in total.")
-    uplift: _Movements | None = Field(None, description="The rise of the lid, in total.")
-    box_height: _BoxSize | None = Field(None, description="h, for the wall-friction correction.")
-    box_width: _BoxSize | None = Field(None, description="b, for the wall-friction correction.")
+    p: _Stresses = words("Driving stress, p")
+    q: _Stresses = words("Raised stress, q", "The stress that p raises at right angles to itself.")
+    displacement: _Movements | None = words(
+        "Displacement", "Along the shear plane, in total.", None
+    )
+    uplift: _Movements | None = words("Uplift", "The rise of the lid, in total.", None)
+    box_height: _BoxSize | None = words("Box height, h", "For the wall-friction correction.", None)
+    box_width: _BoxSize | None = words("Box width, b", "For the wall-friction correction.", None)
 
     @model_validator(mode="after")
     def _readings_agree(self) -> Self:
@@ -56,5 +59,9 @@ class ShearReadings(Section):
 class ShearTestCase(Case):
     """The friction and dilation angles of dry sand, from one shear test."""
 
-    kind: Literal["shear-test"]
-    test: ShearReadings
+    kind: Literal["shear-test"] = words(
+        "Shear test", "The friction and dilation angles of dry sand, from one test."
+    )
+    test: ShearReadings = words(
+        "Test", "The readings, in the order taken. Only their ratios matter."
+    )

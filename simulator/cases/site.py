@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field, ValidationInfo, field_validator
+from pydantic import ValidationInfo, field_validator
 
 from simulator.cases.base import Section
 from simulator.cases.fields import (
@@ -14,6 +14,7 @@ from simulator.cases.fields import (
     Date,
     Quantity,
 )
+from simulator.cases.words import words
 from simulator.units import Dimension
 
 MOST_LAYERS = 50
@@ -27,18 +28,30 @@ _SIZES = {"circle": ("diameter",), "box": ("width", "height"), "trapdoor": ("wid
 class Tunnel(Section):
     """The opening. A circle takes a diameter, a box a width and a height, a trapdoor a width."""
 
-    shape: Annotated[Literal["circle", "box", "trapdoor"], AnyCase]
-    diameter: _Size | None = Field(None, validate_default=True, description="Outside diameter.")
-    width: _Size | None = Field(None, validate_default=True, description="Outside width.")
-    height: _Size | None = Field(None, validate_default=True, description="Outside height.")
-    cover: Annotated[float, _DEPTH] = Field(description="From the ground surface to the crown.")
-    length: Annotated[float, Quantity(Dimension.LENGTH, 0.001, 1000, uncertain=True)] = Field(
-        1.0, description="The length of tunnel that the load in kN is taken over."
+    shape: Annotated[Literal["circle", "box", "trapdoor"], AnyCase] = words(
+        "Shape", "A trapdoor is a flat strip that yields."
     )
-    yielding_width: Annotated[float, Quantity(Dimension.LENGTH, 0.001, 1000, True)] | None = Field(
-        None, description="B, in place of the width worked out from the shape."
+    diameter: _Size | None = words(
+        "Diameter", "Outside diameter.", None, only_for=("shape", "circle"), validate_default=True
     )
-    built: Date | None = Field(None, description="The date of t = 0.")
+    width: _Size | None = words(
+        "Width",
+        "Outside width.",
+        None,
+        only_for=("shape", "box", "trapdoor"),
+        validate_default=True,
+    )
+    height: _Size | None = words(
+        "Height", "Outside height.", None, only_for=("shape", "box"), validate_default=True
+    )
+    cover: Annotated[float, _DEPTH] = words("Cover", "From the ground surface to the crown.")
+    length: Annotated[float, Quantity(Dimension.LENGTH, 0.001, 1000, uncertain=True)] = words(
+        "Length", "The length of tunnel that the load in kN is taken over.", 1.0
+    )
+    yielding_width: Annotated[float, Quantity(Dimension.LENGTH, 0.001, 1000, True)] | None = words(
+        "Yielding width", "B, in place of the width worked out from the shape.", None, advanced=True
+    )
+    built: Date | None = words("Built on", "Optional: the date of t = 0, as 2019-03-04.", None)
 
     @field_validator("diameter", "width", "height")
     @classmethod
@@ -55,37 +68,44 @@ class Tunnel(Section):
 class Layer(Section):
     """A layer above the one that holds the tunnel. It adds weight and does not arch."""
 
-    thickness: Annotated[float, _DEPTH]
-    unit_weight: _UnitWeight = Field(description="Total, not buoyant.")
+    thickness: Annotated[float, _DEPTH] = words("Thickness")
+    unit_weight: _UnitWeight = words("Unit weight", "Total, not buoyant.")
 
 
 class Ground(Section):
     """The layer that holds the tunnel, and what lies on it."""
 
-    unit_weight: _UnitWeight = Field(description="Total, not buoyant.")
-    friction_angle: Annotated[float, FRICTION_ANGLE.or_distribution] | None = Field(
-        None, description="Peak angle. It sets the yielding width of a circle or a box."
+    unit_weight: _UnitWeight = words("Unit weight", "Total, not buoyant.")
+    friction_angle: Annotated[float, FRICTION_ANGLE.or_distribution] | None = words(
+        "Friction angle", "Peak angle. It sets the yielding width of a circle or a box.", None
     )
-    surcharge: Annotated[float, STRESS.or_distribution] = Field(
-        0.0, description="Uniform pressure on the ground surface."
+    surcharge: Annotated[float, STRESS.or_distribution] = words(
+        "Surcharge", "Uniform pressure on the ground surface.", 0.0
     )
-    water_table: Annotated[float, WATER_TABLE.or_distribution] | None = Field(
-        None, description="Depth below the ground surface; negative for open water."
+    water_table: Annotated[float, WATER_TABLE.or_distribution] | None = words(
+        "Water table", "Depth below the surface; negative for open water.", None, blank="dry"
     )
-    water: Annotated[Literal["separate", "combined"], AnyCase] = Field(
+    water: Annotated[Literal["separate", "combined"], AnyCase] = words(
+        "Soil and water",
+        "Separate is effective stress plus pore pressure; combined is total stress.",
         "separate",
-        description="separate: effective stress plus pore pressure. combined: total stress.",
     )
-    overlying: list[Layer] = Field([], max_length=MOST_LAYERS, description="From the top down.")
+    overlying: list[Layer] = words(
+        "Layers above",
+        "From the top down, within the cover. They add their total weight, and do not arch.",
+        [],
+        item="layer",
+        max_length=MOST_LAYERS,
+    )
 
 
 class Terzaghi(Section):
     """Settings of Terzaghi's silo formula."""
 
-    lateral_ratio: Annotated[float, Quantity(Dimension.NUMBER, 0, 10)] = Field(
-        1.0, description="k, horizontal over vertical stress on the silo's sides."
+    lateral_ratio: Annotated[float, Quantity(Dimension.NUMBER, 0, 10)] = words(
+        "Lateral ratio, k", "Horizontal over vertical stress on the silo's sides.", 1.0
     )
-    cohesion: Annotated[float, STRESS] = Field(0.0, description="On the silo's sides.")
-    shear_height: Annotated[float, Quantity(Dimension.NUMBER, 0, 1000)] | None = Field(
-        None, description="n: shear acts over n·B at most. Left out, over the whole cover."
+    cohesion: Annotated[float, STRESS] = words("Cohesion", "On the silo's sides.", 0.0)
+    shear_height: Annotated[float, Quantity(Dimension.NUMBER, 0, 1000)] | None = words(
+        "Shear height, n", "Shear acts over n·B at most.", None, blank="the whole cover"
     )
