@@ -20,7 +20,7 @@ from simulator.cases.paths import with_value
 from simulator.examples import example_text
 from simulator.inference import sampling
 from simulator.loads.ages import history_days
-from simulator.loads.lining import MODELS, Lining
+from simulator.loads.lining import Lining
 from simulator.runs.plan import prepare
 
 METRO = parse_document(example_text("metro"))
@@ -47,10 +47,9 @@ def plain_bands(document: dict[str, Any]) -> dict[str, Any]:
     case = prepare(document).case
     values = sampling.draw(case.distributions(), case.uncertainty.samples, case.uncertainty.seed)
     lining, days = Lining(case, values), history_days(case)[:, None]
-    strip, friction = lining.strip(0), lining.friction(days)
+    state = lining.at(days, 0)
     return {
-        model: np.percentile(lining.pressure_on(model, strip, friction), [5, 50, 95], axis=1)
-        for model in MODELS
+        model: np.percentile(state.pressure(model), [5, 50, 95], axis=1) for model in lining.models
     }
 
 
@@ -82,7 +81,7 @@ def bands() -> bool:
     simulator.run(uncertain(64))
     fast, result = timed(lambda: simulator.run(uncertain(200_000)))
     plain, expected = timed(lambda: plain_bands(uncertain(200_000)))
-    for model in MODELS:
+    for model in expected:
         found = [result.tables["history"][f"{model}_kpa_{p}"] for p in ("p05", "p50", "p95")]
         np.testing.assert_allclose(found, expected[model], rtol=1e-12)
     detail = f"the whole run {fast:.2f} s, plain bands alone {plain:.2f} s"

@@ -1,8 +1,8 @@
 """What an analysis module declares, so that the rest of clayload can run and present it."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, Generic, NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any, Generic, NamedTuple, TypedDict
 
 from simulator.cases.validation import CaseT
 from simulator.mechanics.arrays import Array, Mask
@@ -58,6 +58,16 @@ class Vectorised(Generic[CaseT]):
     summarise: Callable[[CaseT, Mapping[str, Array]], tuple[Mapping[str, Any], Sequence[Flag]]]
 
 
+class Words(TypedDict):
+    """The fields of a `Kind` that present a result."""
+
+    headline: tuple[str, ...]
+    labels: Mapping[str, str]
+    equations: tuple[Equation, ...]
+    limits: tuple[str, ...]
+    shown: Mapping[str, tuple[str, ...]]
+
+
 @dataclass(frozen=True)
 class Kind(Generic[CaseT]):
     """One kind of analysis. Its module offers it as `KIND`."""
@@ -81,3 +91,9 @@ class Kind(Generic[CaseT]):
     # Rough seconds for one run. It sizes the parts of a sweep, and limits the whole.
     effort: Callable[[CaseT], float] = lambda case: 0.002
     vectorised: Vectorised[CaseT] | None = None
+    # For a kind whose words depend on the result, such as on its load models. See `given`.
+    words_for: Callable[[Mapping[str, Any]], Words] | None = None
+
+    def given(self, values: Mapping[str, Any]) -> "Kind[CaseT]":
+        """The kind in the words that suit a result's summary, and its inputs by dotted path."""
+        return replace(self, **self.words_for(values)) if self.words_for else self

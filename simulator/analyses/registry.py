@@ -6,6 +6,7 @@ from typing import Any
 
 from simulator.errors import CaseError, quote
 from simulator.kind import Kind
+from simulator.result import Result
 from simulator.units.conversion import tidy
 
 MODULES = {
@@ -35,3 +36,9 @@ def get_kind(name: str) -> Kind[Any]:
     """The kind of that name. Its module is imported only now."""
     kind: Kind[Any] = import_module(MODULES[name]).KIND
     return kind
+
+
+def kind_of(result: Result) -> Kind[Any]:
+    """A result's kind, in the words that suit it. A sweep's columns stand for its summary."""
+    inputs = {row["field"]: row["value"] for row in result.provenance.get("inputs", ())}
+    return get_kind(result.kind).given(result.tables.get("runs", {}) | inputs | result.summary)

@@ -5,12 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from simulator.analyses.forecast.about import EQUATIONS as FORECAST_EQUATIONS
-from simulator.analyses.forecast.about import LABELS as FORECAST_LABELS
 from simulator.cases.sand import SandCase
 from simulator.errors import CaseError
 from simulator.kind import Equation, Kind, Outcome, Progress
 from simulator.loads import section
+from simulator.loads.terzaghi import ALL_COHESION, SILO
 from simulator.mechanics.sand import (
     SpiralZone,
     deep_silo_pressure,
@@ -162,9 +161,9 @@ def _warnings(strip: _Strip) -> Iterator[str]:
     if not 15 <= strip.angle <= 45:
         yield "The friction angle is outside 15° to 45°; the model was tested at about 30° only."
     if strip.width < strip.own_width:
-        yield "tunnel.yielding_width is less than the tunnel's width, which understates the load."
+        yield section.NARROW_STRIP
     if strip.silo() == 0:
-        yield "Cohesion carries all the soil in Terzaghi's formula, so it gives no earth pressure."
+        yield ALL_COHESION
     if strip.loosened_height() > strip.depth:
         yield (
             "Kommerell's loosened zone reaches the top of the layer, and is held to it. His load"
@@ -181,7 +180,6 @@ _MODELS = {
     "terzaghi_deep": "Terzaghi at great depth",
 }
 _MEASURES = {"kpa": "pressure", "kn": "load", "hoop_kn_per_m": "hoop thrust"}
-_SHARED = {equation.title: equation for equation in FORECAST_EQUATIONS}
 
 KIND: Kind[SandCase] = Kind(
     title="Tunnel load in sand",
@@ -191,7 +189,7 @@ KIND: Kind[SandCase] = Kind(
     effort=lambda case: 0.001,
     headline=("murayama_kpa", "terzaghi_kpa", "overburden_kpa", "zone_height_m"),
     labels={
-        **FORECAST_LABELS,
+        **section.LABELS,
         **{
             f"{model}_{ending}": f"{title}, {words}"
             for model, title in _MODELS.items()
@@ -214,7 +212,7 @@ KIND: Kind[SandCase] = Kind(
     shown={"spiral": ("angle_deg", "offset_m", "height_m", "stress_kpa", "vertical_kpa")},
     closing=("spiral",),
     equations=(
-        _SHARED["Yielding width"],
+        section.YIELDING_WIDTH,
         Equation(
             "Constants",
             "a = π/4 + φ/2;  b = 2a;  T = tan φ;  E = e^(a·T);  N = 9T² + 1",
@@ -237,7 +235,7 @@ KIND: Kind[SandCase] = Kind(
             f"{_SAND}, eq. 5.23",
         ),
         Equation("Murayama's pressure", "p = 2·(F + w·S)/B", f"{_SAND}, eq. 5.18"),
-        _SHARED["Terzaghi's silo"],
+        SILO,
         Equation(
             "The silo at great depth", "p = (w·B − 2·coh)/(2·k·μ);  μ = tan φ", f"{_SAND}, eq. 4.5"
         ),
@@ -246,7 +244,7 @@ KIND: Kind[SandCase] = Kind(
             "p = w·hk·(√(1 − s²) + asin(s)/s)/2;  hk = min(100·δ/n, D);  s = roof width/B",
             f"{_SAND}, section 4a",
         ),
-        _SHARED["On the lining"],
+        section.ON_THE_LINING,
     ),
     limits=(
         "The evidence is a plane model of aluminium rods, with one measured load on a door 9 cm"

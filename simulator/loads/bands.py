@@ -10,7 +10,8 @@ import numpy as np
 
 from simulator.inference.percentiles import percentiles
 from simulator.kind import Progress, no_progress
-from simulator.loads.lining import MODELS, Lining, Model
+from simulator.loads.lining import Lining
+from simulator.loads.registry import Model
 from simulator.mechanics.arrays import Array
 
 PERCENTILES = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
@@ -20,10 +21,10 @@ _BLOCK_SAMPLES = 4096
 
 
 def bands(
-    lining: Lining, days: Array, progress: Progress = no_progress, models: Sequence[Model] = MODELS
+    lining: Lining, days: Array, progress: Progress = no_progress, models: Sequence[Model] = ()
 ) -> dict[str, Array]:
     """`arch_kpa_p05` and the like at these ascending days; with a limit, `arch_exceedance` too."""
-    (count,) = lining.shape
+    (count,), models = lining.shape, models or lining.models
     spans = [slice(start, start + _BLOCK_SAMPLES) for start in range(0, count, _BLOCK_SAMPLES)]
     blocks = [lining.take(span) for span in spans]
     loads = np.empty((len(models), _TIMES_AT_ONCE, count))
@@ -32,9 +33,9 @@ def bands(
     for stage, rows in _batches(lining, days):
         times = days[rows, None]
         for span, block in zip(spans, blocks, strict=True):
-            strip, friction = block.strip(stage), block.friction(times)
+            state = block.at(times, stage)
             for index, model in enumerate(models):
-                loads[index, : len(rows), span] = block.pressure_on(model, strip, friction)
+                loads[index, : len(rows), span] = state.pressure(model)
         for index in range(len(models)):
             for row, load in zip(rows, loads[index], strict=False):
                 if lining.limit is not None:

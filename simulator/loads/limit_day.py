@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from simulator.loads.lining import Lining, Model
+from simulator.loads.lining import Lining
+from simulator.loads.registry import Model
 from simulator.mechanics.arrays import Array, Mask
 
 _EARLIEST_DAY = 1e-12
@@ -38,7 +39,7 @@ def _solve(lining: Lining, model: Model, count: int) -> Array:
 
 
 def _reached(lining: Lining, model: Model, stage: int, time: Array) -> Mask:
-    pressure = lining.pressure_on(model, lining.strip(stage), lining.friction(time))
+    pressure = lining.at(time, stage).pressure(model)
     return np.asarray(pressure >= (np.inf if lining.limit is None else lining.limit))
 
 

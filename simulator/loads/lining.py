@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,14 +11,11 @@ from numpy.typing import ArrayLike
 from simulator.cases.forecast import LiningCase
 from simulator.kind import Flag
 from simulator.loads import section
+from simulator.loads.model import Theory
+from simulator.loads.registry import Model, get_model, models_of, theories_of
 from simulator.mechanics import relaxation
-from simulator.mechanics.arch import arch_pressure
 from simulator.mechanics.arrays import Array, floats
-from simulator.mechanics.silo import silo_pressure
 from simulator.mechanics.trapdoor import StripLoading
-
-Model = Literal["arch", "terzaghi"]
-MODELS: tuple[Model, ...] = ("arch", "terzaghi")
 
 
 class Lining:
@@ -44,6 +41,16 @@ class Lining:
     def take(self, rows: Any) -> "Lining":
         """The variants that an index, a slice or a mask picks."""
         return Lining(self.case, {k: v[rows] if v.ndim else v for k, v in self.values.items()})
+
+    @cached_property
+    def models(self) -> tuple[Model, ...]:
+        """The load models that the case turns on."""
+        return models_of(self.case)
+
+    @cached_property
+    def theories(self) -> list[Theory]:
+        """What they rest on."""
+        return theories_of(self.models)
 
     @cached_property
     def width(self) -> Array:
@@ -77,10 +84,6 @@ class Lining:
             return floats(self.numbers["limit.hoop_thrust"] * 2 / self.own_width)
         return floats(self.numbers["limit.pressure"]) if self.case.limit else None
 
-    def friction(self, time: ArrayLike) -> Array:
-        """μ at these ages (days)."""
-        return relaxation.friction_ratio(time, *self.law)
-
     def stage_at(self, time: ArrayLike) -> Any:
         """The stage in force at each age."""
         return np.searchsorted(self.stage_days, floats(time), side="right") - 1
@@ -108,28 +111,20 @@ class Lining:
             strip = StripLoading(*(np.where(stages >= stage, new, old) for new, old in pairs))
         return strip
 
+    def at(self, time: ArrayLike, stage: int | None = None) -> "State":
+        """The lining at these ages (days): in their own stages, or all in the one given."""
+        return State(self, floats(time), stage)
+
     def pressure(self, model: Model, time: ArrayLike) -> Array:
         """The total pressure on the lining (kPa) at these ages."""
-        return self.pressure_on(model, self.strip_at(time), self.friction(time))
-
-    def pressure_on(self, model: Model, strip: StripLoading, friction: ArrayLike) -> Array:
-        """The total pressure (kPa) under a given loading and friction ratio."""
-        given = self.width, strip.depth, strip.unit_weight, strip.surcharge, friction
-        if model == "arch":
-            soil = arch_pressure(*given, simplified=self.case.arch.form == "simplified")
-        else:
-            soil = silo_pressure(
-                *given,
-                self.numbers["terzaghi.lateral_ratio"],
-                self.numbers["terzaghi.cohesion"],
-                self.numbers.get("terzaghi.shear_height", np.inf),
-            )
-        return soil + strip.pore_pressure
+        return self.at(time).pressure(model)
 
     def refusals(self) -> Iterator[Flag]:
         """The variants that cannot exist, in any stage, and why."""
         for stage in range(len(self.stage_days)):
             yield from section.ground_refusals(self.case.ground, self._staged(stage))
+        for theory in self.theories:
+            yield from theory.refusals(self)
 
     def possible(self) -> Any:
         """A mask of the variants that nothing refuses."""
@@ -145,3 +140,32 @@ class Lining:
                 if f"stages.{index}.{key}" in numbers:
                     numbers[f"ground.{key}"] = numbers[f"stages.{index}.{key}"]
         return numbers
+
+
+class State:
+    """A lining at some ages. What several models need is worked out once."""
+
+    def __init__(self, lining: Lining, time: Array, stage: int | None = None) -> None:
+        self.lining, self.time, self._stage = lining, time, stage
+
+    @cached_property
+    def strip(self) -> StripLoading:
+        """D, w, q and the pore pressure."""
+        if self._stage is None:
+            return self.lining.strip_at(self.time)
+        return self.lining.strip(self._stage)
+
+    @cached_property
+    def friction(self) -> Array:
+        """μ, by the relaxation law."""
+        return relaxation.friction_ratio(self.time, *self.lining.law)
+
+    def with_friction(self, friction: ArrayLike) -> "State":
+        """The same loading, with this μ in place of the law's."""
+        other = State(self.lining, self.time)
+        other.strip, other.friction = self.strip, floats(friction)
+        return other
+
+    def pressure(self, model: Model) -> Array:
+        """The total pressure on the lining (kPa)."""
+        return get_model(model).pressure(self)

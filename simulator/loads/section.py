@@ -11,12 +11,34 @@ import numpy as np
 from simulator.cases.base import Case
 from simulator.cases.site import Ground, Tunnel
 from simulator.errors import CaseError, Problem
-from simulator.kind import Flag
+from simulator.kind import Equation, Flag
 from simulator.mechanics import trapdoor
 from simulator.mechanics.arrays import Array, floats
 from simulator.mechanics.trapdoor import WATER_UNIT_WEIGHT, StripLoading
 
 Numbers = Mapping[str, Any]
+
+YIELDING_WIDTH = Equation(
+    "Yielding width",
+    "circle: B = d·cot((45° + φ/2)/2);  box: B = b + 2h·tan(45° − φ/2);  trapdoor: B = b",
+    "Terzaghi's wedges; shield-tunnel practice for the circle",
+)
+ON_THE_LINING = Equation(
+    "On the lining",
+    "pressure = p + u;  load = pressure·b·length;  hoop thrust = pressure·d/2",
+    "Statics; u is the pore pressure at the crown",
+)
+NARROW_STRIP = (
+    "tunnel.yielding_width is less than the tunnel's own width, which understates the load."
+)
+LABELS = {
+    "overburden_kpa": "Overburden",
+    "yielding_width_m": "Yielding width B",
+    "arching_depth_m": "Arching depth D",
+    "unit_weight_kn_per_m3": "Unit weight w",
+    "surcharge_kpa": "Surcharge q",
+    "pore_pressure_kpa": "Pore pressure u",
+}
 
 
 def numbers_of(case: Case) -> dict[str, Any]:
@@ -53,6 +75,16 @@ def loading(ground: Ground, numbers: Numbers) -> StripLoading:
         numbers.get("ground.water_table", np.inf),
         separate_water=ground.water == "separate",
     )
+
+
+def strip_values(strip: StripLoading) -> dict[str, Array]:
+    """D, w, q and the pore pressure, under their names in a result."""
+    return {
+        "arching_depth_m": strip.depth,
+        "unit_weight_kn_per_m3": strip.unit_weight,
+        "surcharge_kpa": strip.surcharge,
+        "pore_pressure_kpa": strip.pore_pressure,
+    }
 
 
 def ground_refusals(ground: Ground, numbers: Numbers) -> Iterator[Flag]:

@@ -6,14 +6,14 @@ import numpy as np
 
 from simulator.cases.forecast import LiningCase
 from simulator.inference import sampling
-from simulator.loads.lining import MODELS, Lining
+from simulator.loads.lining import Lining
 from simulator.mechanics.arrays import Array
 
 _POINTS = 2**13
 
 
 def sensitivity(case: LiningCase) -> dict[str, Any]:
-    """A row for each uncertain input, with the arch's strongest first (Saltelli's 2010 design)."""
+    """A row for each uncertain input, the chief model's strongest first (Saltelli, 2010)."""
     from scipy.stats import sobol_indices
 
     distributions = case.distributions()
@@ -29,14 +29,14 @@ def sensitivity(case: LiningCase) -> dict[str, Any]:
     varies = np.ptp(loads[0], axis=1) > 1e-9 * np.abs(loads[0]).max(axis=1)
     found = sobol_indices(func={"f_A": loads[0], "f_B": loads[1], "f_AB": loads[2:]}, n=len(rows))
 
-    columns = {}
-    for index, model in enumerate(MODELS):
+    columns, models = {}, linings[0].models
+    for index, model in enumerate(models):
         for name in ("first_order", "total_order"):
-            indices = np.reshape(getattr(found, name), (len(MODELS), len(paths)))[index]
+            indices = np.reshape(getattr(found, name), (len(models), len(paths)))[index]
             columns[f"{model}_{name}"] = np.clip(indices, 0, 1) * varies[index]
-    order = np.argsort(-columns["arch_total_order"], kind="stable")
+    order = np.argsort(-columns[f"{models[0]}_total_order"], kind="stable")
     return {"input": [paths[i] for i in order], **{k: v[order] for k, v in columns.items()}}
 
 
 def _final_loads(lining: Lining, day: float) -> list[Array]:
-    return [np.broadcast_to(lining.pressure(model, day), lining.shape) for model in MODELS]
+    return [np.broadcast_to(lining.pressure(model, day), lining.shape) for model in lining.models]

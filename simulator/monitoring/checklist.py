@@ -7,7 +7,6 @@ from simulator.kind import Outcome
 
 Level = Literal["ok", "watch", "alert"]
 LEVELS: tuple[Level, ...] = ("ok", "watch", "alert")
-MODEL_NAMES = {"arch": "the arch model", "terzaghi": "Terzaghi's formula"}
 
 
 class Check(NamedTuple):

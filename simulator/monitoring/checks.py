@@ -10,8 +10,9 @@ from simulator.cases.monitoring import MonitoringCase
 from simulator.inference.percentiles import robust_sd
 from simulator.inference.sampling import share_text
 from simulator.loads.ages import age_text
-from simulator.loads.lining import MODELS, Lining, Model
-from simulator.monitoring.checklist import MODEL_NAMES, Check
+from simulator.loads.lining import Lining
+from simulator.loads.registry import Model, get_model
+from simulator.monitoring.checklist import Check
 from simulator.monitoring.record import Record
 from simulator.monitoring.residuals import Band
 from simulator.units.conversion import DAYS_PER_YEAR
@@ -46,7 +47,8 @@ def _within_band(case: MonitoringCase, record: Record, bands: Mapping[Model, Ban
     statement, model = "The latest readings lie in the band", case.monitoring.model
     sides = {name: band.side(record.pressure)[record.latest] for name, band in bands.items()}
     side, band = sides[model], bands[model]
-    where = f"the band of {MODEL_NAMES[model]}, now {band.low[-1]:.4g} to {band.high[-1]:.4g} kPa"
+    owner = get_model(model).phrase
+    where = f"the band of {owner}, now {band.low[-1]:.4g} to {band.high[-1]:.4g} kPa"
     last = f"{record.pressure[-1]:.4g} kPa"
     for direction, word in ((1, "above"), (-1, "below")):
         if _persists(outside := side == direction):
@@ -54,8 +56,8 @@ def _within_band(case: MonitoringCase, record: Record, bands: Mapping[Model, Ban
                 f"Of the latest {len(side):,} readings, {outside.sum():,} lie {word} {where};"
                 f" the last is {last}."
             )
-            for other in (name for name in MODELS if not sides[name].any()):
-                finding += f" They fit {MODEL_NAMES[other]}; see monitoring.model."
+            for other in (name for name in sides if not sides[name].any()):
+                finding += f" They fit {get_model(other).phrase}; see monitoring.model."
             return Check(statement, False, finding, "alert" if direction > 0 else "watch")
     if side[-1]:
         finding = f"The last reading, {last}, lies outside {where}. It may be a spike."
@@ -80,7 +82,7 @@ def _forecast_under_limit(case: MonitoringCase, summary: Mapping[str, Any]) -> C
     statement, model = "The forecast stays under the limit", case.monitoring.model
     day = float(summary[f"{model}_limit_day"])
     chance = summary.get(f"{model}_limit_probability")
-    subject = f"By {MODEL_NAMES[model]}, the limit of {float(summary['limit_kpa']):.4g} kPa"
+    subject = f"By {get_model(model).phrase}, the limit of {float(summary['limit_kpa']):.4g} kPa"
     life = f"within the design life of {age_text(case.last_day)}"
     if np.isfinite(day):
         odds = "" if chance is None else f" (a chance of {share_text(chance)})"
@@ -122,12 +124,12 @@ def _plausible(case: MonitoringCase, record: Record) -> Check:
     share = float(np.median(record.pressure / record.overburden))
     finding = f"A typical reading is {typical:.4g} kPa, {share_text(share)} of the overburden."
     lining, middle = Lining(case), record.days[len(record) // 2]
-    least = min(float(lining.pressure(model, middle)) for model in MODELS)
+    least = min(float(lining.pressure(model, middle)) for model in lining.models)
     if typical <= 0:
         advice = "That is no load at all: check readings.sign and readings.zero_offset."
     elif share > 1.5 or typical < least / 4:
         advice = (
-            "That is far from both models: check readings.unit, readings.quantity and"
+            "That is far from the models: check readings.unit, readings.quantity and"
             " readings.zero_offset."
         )
     elif record.days[0] > case.last_day:

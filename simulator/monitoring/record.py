@@ -63,6 +63,14 @@ def check_readings(case: MonitoringCase) -> None:
 
 def record_of(case: MonitoringCase) -> Record:
     """The case's readings. Raises `CaseError` if they cannot be loads on this lining."""
+    memo = case.readings.memo
+    if "record" not in memo:
+        memo["record"] = _record(case)
+    record: Record = memo["record"]
+    return record
+
+
+def _record(case: MonitoringCase) -> Record:
     readings, t0 = case.readings, float(case.relaxation.t0)
     series = series_of(readings)
     days = ages_of(series, case.tunnel.built, "tunnel.built")

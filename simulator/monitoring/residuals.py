@@ -8,7 +8,7 @@ import numpy as np
 from simulator.cases.monitoring import MonitoringCase
 from simulator.kind import Outcome
 from simulator.loads.ages import dates_of
-from simulator.loads.lining import Model
+from simulator.loads.registry import Model
 from simulator.mechanics.arrays import Array, Mask
 from simulator.mechanics.empirical import fit_log_law
 from simulator.monitoring.inline_readings import rows_to_show, thinning_notes

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from simulator.analyses.registry import get_kind
+from simulator.analyses.registry import kind_of
 from simulator.reports.labels import heading, label_of, swept, unit_of
 from simulator.reports.tables import row_count
 from simulator.result import Result, Table
@@ -27,7 +27,7 @@ class Plot(NamedTuple):
 
 def choose_plot(result: Result) -> Plot | None:
     """The main table's chief columns against its first; with no such table, the headline values."""
-    kind = get_kind(result.kind)
+    kind = kind_of(result)
     name, table = next(iter(result.tables.items()), ("", {}))
     if inputs := swept(result):
         x, wanted = max(inputs, key=inputs.__getitem__), kind.headline
@@ -92,7 +92,7 @@ def _one_unit(result: Result, table: Table, wanted: Sequence[str]) -> list[str]:
     """The numeric columns in the unit of the first headline value, or else in the commonest."""
     numeric = [name for name in wanted if _is_numeric(table.get(name, []))]
     units = Counter(map(unit_of, numeric))
-    headline = [unit_of(name) for name in get_kind(result.kind).headline]
+    headline = [unit_of(name) for name in kind_of(result).headline]
     preferred = [unit for unit in headline[:1] if unit in units] or [
         u for u, _ in units.most_common()
     ]
@@ -101,7 +101,7 @@ def _one_unit(result: Result, table: Table, wanted: Sequence[str]) -> list[str]:
 
 def _headline_plot(result: Result) -> Plot | None:
     values = {name: [value] for name, value in result.summary.items()}
-    names = _one_unit(result, values, get_kind(result.kind).headline)
+    names = _one_unit(result, values, kind_of(result).headline)
     columns = {"result": ["Value"], **{name: values[name] for name in names}}
     return Plot("Headline values", columns, joined=False) if names else None
 

@@ -25,6 +25,7 @@ _UNITS = {
 _PERCENTILE = re.compile(r"(.+)_p(\d\d)")
 _SHARES = ("_exceedance", "_probability", "_overburden_ratio")
 _NOTHING = "–"
+_NOT_REACHED = "not reached"
 
 
 class SummaryRow(NamedTuple):
@@ -32,7 +33,24 @@ class SummaryRow(NamedTuple):
 
     name: str
     label: str
-    text: str
+    value: str  # "9108 days"
+    rounded: str  # the same in a handier unit, if there is one: "24.9 years"
+    band: tuple[tuple[str, str], ...]  # each percentile's name and value: ("5 %", "3 years")
+
+    @property
+    def value_text(self) -> str:
+        """The value, in both units."""
+        return _with_aside(self.value, self.rounded)
+
+    @property
+    def band_text(self) -> str:
+        """The percentiles on one line."""
+        return "; ".join(f"{share}: {value}" for share, value in self.band)
+
+    @property
+    def text(self) -> str:
+        """The value, with any percentiles on a second line."""
+        return f"{self.value_text}\n{self.band_text}".rstrip("\n")
 
 
 def title_of(result: Result) -> str:
@@ -63,7 +81,7 @@ def unit_of(name: str) -> str:
 
 def label_of(kind: str, name: str) -> str:
     """Words for a summary name, a table or a column, without its unit."""
-    labels = get_kind(kind).labels
+    labels = get_kind(kind).given({name: None}).labels
     if name in labels or "." in name:
         return labels.get(name, name)
     if match := _PERCENTILE.fullmatch(name):
@@ -111,17 +129,25 @@ def column_texts(name: str, values: list[Any], figures: int = 4) -> list[str]:
 
 def value_text(name: str, value: Any, figures: int = 5) -> str:
     """A summary value with its unit. A long time is given in years too."""
+    return _with_aside(*_value_parts(name, value, figures))
+
+
+def _with_aside(text: str, aside: str) -> str:
+    return f"{text} ({aside})" if aside else text
+
+
+def _value_parts(name: str, value: Any, figures: int = 5) -> tuple[str, str]:
     if value is None or isinstance(value, str | bool):
-        return number_text(value)
+        return number_text(value), ""
     if name.endswith(_SHARES):
-        return _share_text(value)
+        return _share_text(value), ""
     unit, text = unit_of(name), number_text(value, figures)
     if unit != "day":
-        return text + unit if unit in ("", "°") else f"{text} {unit}"
+        return text + unit if unit in ("", "°") else f"{text} {unit}", ""
     if value > 1e4 * DAYS_PER_YEAR:
-        return "after more than 10000 years"
+        return "after more than 10000 years", ""
     days = f"{text} day{'' if text == '1' else 's'}"
-    return f"{days} ({age_text(value)})" if value >= DAYS_PER_YEAR or 0 < value < 1 else days
+    return days, age_text(value) if value >= DAYS_PER_YEAR or 0 < value < 1 else ""
 
 
 def summary_rows(result: Result) -> Iterator[SummaryRow]:
@@ -136,15 +162,13 @@ def summary_rows(result: Result) -> Iterator[SummaryRow]:
             or (match and match[1] in summary)
         ):
             continue
-        text = _summary_text(name, value)
-        band = [
-            f"{share} %: {_summary_text(name, summary[key], brief=True)}"
+        parts = (_NOT_REACHED, "") if _never(name, value) else _value_parts(name, value)
+        band = tuple(
+            (f"{share} %", _percentile_text(name, summary[key]))
             for share in (5, 50, 95)
             if (key := f"{name}_p{share:02}") in summary
-        ]
-        if band:
-            text += f"\n{'; '.join(band)}"
-        yield SummaryRow(name, label_of(result.kind, name), text)
+        )
+        yield SummaryRow(name, label_of(result.kind, name), *parts, band)
 
 
 def _share_text(share: float) -> str:
@@ -154,9 +178,11 @@ def _share_text(share: float) -> str:
     return "over 99.9 %" if 0.9995 <= share < 1 - 1e-9 else f"{100 * share:.1f} %"
 
 
-def _summary_text(name: str, value: Any, *, brief: bool = False) -> str:
-    if value is None and "limit_day" in name:
-        return "not reached"
-    if not brief:
-        return value_text(name, value)
+def _never(name: str, value: Any) -> bool:
+    return value is None and "limit_day" in name
+
+
+def _percentile_text(name: str, value: Any) -> str:
+    if _never(name, value):
+        return _NOT_REACHED
     return age_text(value) if value and unit_of(name) == "day" else number_text(value, 4)

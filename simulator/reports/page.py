@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
-from simulator.analyses.registry import get_kind
+from simulator.analyses.registry import kind_of
 from simulator.reports import MEDIA_TYPES
 from simulator.reports.figures import Drawing, draw_sheet, drawings
 from simulator.reports.figures.section import sketch
@@ -38,7 +38,7 @@ class _Image(NamedTuple):
 
 def render(result: Result) -> bytes:
     """The report, in UTF-8. The same result always gives the same bytes."""
-    kind, summary = get_kind(result.kind), list(summary_rows(result))
+    kind, summary = kind_of(result), list(summary_rows(result))
     shown = list(excerpts(result, _MOST_ROWS))
     by_name, section = {row.name: row for row in summary}, sketch(result)
     page = _template().render(

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from simulator.analyses.registry import get_kind
+from simulator.analyses.registry import kind_of
 from simulator.errors import CaseError, quote
 from simulator.reports.labels import column_texts, heading, label_of, swept
 from simulator.result import Result, Table
@@ -40,7 +40,7 @@ def named_table(result: Result, name: str | None) -> Table:
 
 def excerpts(result: Result, most_rows: int) -> Iterator[Excerpt]:
     """The tables and columns that the kind chooses to show, thinned to `most_rows`."""
-    kind = get_kind(result.kind)
+    kind = kind_of(result)
     shown = kind.shown or dict.fromkeys(result.tables, ())
     if inputs := swept(result):
         runs = result.tables["runs"]

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from rich.console import Console, Group, RenderableType
 from rich.text import Text
 
-from simulator.analyses.registry import get_kind
+from simulator.analyses.registry import kind_of
 from simulator.reports.grid import Grid, pairs, plain
 from simulator.reports.labels import kind_title, summary_rows, title_of
 from simulator.reports.tables import Excerpt, excerpt, excerpts, named_table
@@ -25,7 +25,7 @@ def result_view(result: Result, table: str | None = None) -> Iterator[Renderable
     if title_of(result) != kind_title(result):
         yield plain(kind_title(result), "dim")
     tables = [] if table else list(excerpts(result, _MOST_ROWS))
-    closing = get_kind(result.kind).closing
+    closing = kind_of(result).closing
     parts: tuple[RenderableType, ...] = (
         *(_excerpt(shown) for shown in tables if shown.name not in closing),
         pairs((row.label, row.text) for row in summary_rows(result)),

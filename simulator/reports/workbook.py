@@ -11,7 +11,7 @@ from typing import Any
 
 import xlsxwriter
 
-from simulator.analyses.registry import get_kind
+from simulator.analyses.registry import kind_of
 from simulator.reports.chart import Plot, choose_plot, native_chart
 from simulator.reports.labels import heading, kind_title, label_of, title_of, unit_of
 from simulator.reports.record import record_rows
@@ -170,7 +170,7 @@ def _table(book: _Book, result: Result, title: str, table: Table) -> None:
 
 
 def _method(book: _Book, result: Result) -> None:
-    kind, sheet = get_kind(result.kind), book.sheet("Method", (28, 90, 50))
+    kind, sheet = kind_of(result), book.sheet("Method", (28, 90, 50))
     sheet.add(["Equation", "Formula", "Source"], "heading")
     for equation in kind.equations:
         sheet.add(equation, "text")

@@ -8,7 +8,7 @@ from typing import Any
 from pydantic_core import from_json, to_json
 
 from simulator._version import __version__
-from simulator.analyses.registry import get_kind, kind_name
+from simulator.analyses.registry import get_kind, kind_name, kind_of
 from simulator.cases import paths
 from simulator.cases.base import Case
 from simulator.cases.documents import checksum, plain_document
@@ -102,7 +102,7 @@ class Plan:
 
     def headline(self, result: Result) -> dict[str, Any]:
         """The few summary values that are worth showing in a list."""
-        names = result.summary if self.sweep else self._kind.headline
+        names = result.summary if self.sweep else kind_of(result).headline
         return {name: result.summary[name] for name in names if name in result.summary}
 
     @property

@@ -9,7 +9,8 @@ from simulator import CaseError
 from simulator.inference import sampling
 from simulator.inference.percentiles import percentiles
 from simulator.loads.bands import bands
-from simulator.loads.lining import MODELS, Lining
+from simulator.loads.lining import Lining
+from simulator.loads.registry import MODULES as MODELS
 from simulator.runs.plan import prepare
 from tests.support.cases import METRO, metro, normal, uniform
 

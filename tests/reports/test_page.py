@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 import pytest
 
 import simulator
-from simulator.analyses.registry import get_kind
+from simulator.analyses.registry import kind_of
 from simulator.bundled import bundled_folder
 from simulator.examples import example_names
 from simulator.reports import export
@@ -52,7 +52,7 @@ def example(name):
 @pytest.mark.parametrize("name", example_names())
 def test_every_example_has_a_whole_self_contained_report(name):
     result = example(name)
-    page, kind = Page(simulator.Result.from_json(result.to_json())), get_kind(result.kind)
+    page, kind = Page(simulator.Result.from_json(result.to_json())), kind_of(result)
     wanted = [
         *result.warnings,
         *kind.limits,

@@ -18,7 +18,7 @@ from simulator.inference import sampling
 from simulator.inference.noise import spikes_in
 from simulator.kind import Kind, Outcome, Progress, within
 from simulator.loads.ages import history_days
-from simulator.loads.lining import MODELS, Model
+from simulator.loads.registry import MODULES, Model, fitted_models, models_in
 from simulator.mechanics.arrays import Mask
 from simulator.monitoring.checklist import checklist, joined, status
 from simulator.monitoring.checks import shared_checks
@@ -30,7 +30,7 @@ _LEAST_TOLERANCE = 0.01
 
 
 def analyse(case: CalibrationCase, progress: Progress) -> Outcome:
-    """Both models fitted to the readings, their forecasts with bands, a back-test and a status."""
+    """The models fitted to the readings, their forecasts with bands, a back-test and a status."""
     record, chief = record_of(case), case.monitoring.model
     fitter = Fitter(Unknowns(case), record.level, np.random.default_rng(case.uncertainty.seed))
     kept, fits = _fit(fitter, record, within(progress, 0.0, 0.6))
@@ -66,16 +66,16 @@ def analyse(case: CalibrationCase, progress: Progress) -> Outcome:
 
 
 def _fit(fitter: Fitter, record: Record, progress: Progress) -> tuple[Mask, dict[Model, Posterior]]:
-    """The readings that are not spikes under both models, and each model's fit to them."""
+    """The readings that are not spikes under every model, and each model's fit to them."""
     days, pressure, count = record.days, record.pressure, fitter.unknowns.case.uncertainty.samples
     starts, kept = {}, np.zeros(len(record), dtype=bool)
-    for model in MODELS:
+    for model in fitted_models(fitter.unknowns.case):
         progress(0.0)
         starts[model] = fitter.rough(model, days, pressure)
         kept |= ~spikes_in(pressure - fitter.curve(model, starts[model], days), record.level)
     fits = {}
     for index, (model, start) in enumerate(starts.items()):
-        step = within(progress, index / 2, (index + 1) / 2)
+        step = within(progress, index / len(starts), (index + 1) / len(starts))
         fits[model] = fitter.full(model, start, days[kept], pressure[kept], count, step)
     return kept, fits
 
@@ -114,17 +114,8 @@ KIND: Kind[CalibrationCase] = Kind(
     title="Forecast calibrated on readings",
     schema=CalibrationCase,
     analyse=analyse,
-    headline=(
-        "arch_final_kpa",
-        "arch_final_kpa_p05",
-        "arch_final_kpa_p95",
-        "arch_limit_day",
-        "status",
-    ),
-    labels=about.LABELS,
-    equations=about.EQUATIONS,
-    limits=about.LIMITS,
-    shown=about.SHOWN,
+    **about.words(tuple(MODULES)),
+    words_for=lambda values: about.words(models_in(values)),
     closing=("checklist",),
     check=check,
     effort=effort,

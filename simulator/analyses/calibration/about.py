@@ -1,10 +1,13 @@
 """The words that go with a calibration: labels, equations and limits."""
 
-from simulator.analyses.comparison import about as shared
-from simulator.kind import Equation
+from functools import cache
 
-LABELS = {
-    **shared.LABELS,
+from simulator.analyses.comparison import about as shared
+from simulator.analyses.forecast.about import labels_by_model
+from simulator.kind import Equation, Words
+from simulator.loads.registry import Model
+
+_LABELS = {
     "history": "Calibrated load history",
     "milestones": "Calibrated load at chosen ages",
     "parameters": "Calibrated inputs",
@@ -23,30 +26,10 @@ LABELS = {
     "noise_kpa": "Noise of one reading, SD",
     "noise_memory_day": "Noise, correlation time",
     "season_kpa": "Yearly cycle, amplitude",
-    **{
-        f"{model}_{name}": f"{title}, {words}"
-        for model, title in (("arch", "Arch"), ("terzaghi", "Terzaghi"))
-        for name, words in (("alpha", "α"), ("beta", "β"), ("floor", "floor"))
-    },
 }
+_BY_MODEL = {"alpha": ", α", "beta": ", β", "floor": ", floor"}
 
-SHOWN = {
-    "milestones": (
-        "age",
-        "overburden_kpa",
-        *(
-            f"{model}_kpa{level}"
-            for model in ("arch", "terzaghi")
-            for level in ("_p05", "", "_p95")
-        ),
-    ),
-    "parameters": ("model", "parameter", "unit", "p05", "p50", "p95", "prior"),
-    "backtest": ("method", "bias_kpa", "rmse_kpa", "in_band", "final_kpa"),
-    "checklist": (),
-}
-
-EQUATIONS = (
-    *shared.EQUATIONS,
+_EQUATIONS = (
     Equation(
         "Calibration",
         "posterior(inputs) ∝ prior(inputs)·exp(−rᵀ·Σ⁻¹·r/2)",
@@ -60,9 +43,28 @@ EQUATIONS = (
     Equation("Hyperbola", "P = P0 + ΔP·t/(t½ + t)", "Fitted by least squares, for the back-test"),
 )
 
-LIMITS = (
-    *shared.LIMITS,
+_LIMITS = (
     "The band holds if the relaxation law does. It does not carry a load that follows another"
     " law, a drifting gauge, or a future change of loading that is not a stage.",
     "The band has been tested on synthetic records only.",
 )
+
+
+@cache
+def words(models: tuple[Model, ...]) -> Words:
+    """For a calibration of these models. The first is the chief one."""
+    compared, chief = shared.words(models), models[0]
+    levels = (f"{model}_kpa{level}" for model in models for level in ("_p05", "", "_p95"))
+    finals = (f"{chief}_final_kpa{level}" for level in ("", "_p05", "_p95"))
+    return Words(
+        headline=(*finals, f"{chief}_limit_day", "status"),
+        labels={**compared["labels"], **_LABELS, **labels_by_model(models, _BY_MODEL)},
+        equations=(*compared["equations"], *_EQUATIONS),
+        limits=(*compared["limits"], *_LIMITS),
+        shown={
+            "milestones": ("age", "overburden_kpa", *levels),
+            "parameters": ("model", "parameter", "unit", "p05", "p50", "p95", "prior"),
+            "backtest": ("method", "bias_kpa", "rmse_kpa", "in_band", "final_kpa"),
+            "checklist": (),
+        },
+    )

@@ -10,7 +10,7 @@ from simulator.analyses.calibration.outlook import levels_at
 from simulator.analyses.calibration.posterior import FEWEST_READINGS, Fitter, Posterior
 from simulator.analyses.calibration.unknowns import pressures
 from simulator.kind import Progress, within
-from simulator.loads.lining import MODELS, Model
+from simulator.loads.registry import Model
 from simulator.mechanics.arrays import Array, Mask
 from simulator.mechanics.empirical import Hyperbola, LogLaw, fit_hyperbola, fit_log_law
 from simulator.monitoring.record import Record
@@ -62,8 +62,8 @@ def backtest(
     curves: dict[str, Array] = {}
     finals: dict[str, Any] = {}
     bands, end = {}, np.array([case.last_day])
-    for index, model in enumerate(MODELS):
-        step = within(progress, index / 2, (index + 1) / 2)
+    for index, model in enumerate(whole):
+        step = within(progress, index / len(whole), (index + 1) / len(whole))
         fit = fitter.full(model, whole[model].best, days, pressure, _DRAWS, step)
         curves[model], bands[model] = _prediction(fit, record, early)
         finals[model] = np.median(pressures(fit.lining, model, end))

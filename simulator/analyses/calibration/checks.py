@@ -10,10 +10,11 @@ from simulator.analyses.calibration.posterior import FEWEST_READINGS, Fitter, Po
 from simulator.cases.monitoring import WIDE_PRIORS, CalibrationCase, WidePrior
 from simulator.inference.sampling import share_text
 from simulator.loads.ages import age_text
-from simulator.loads.lining import Lining, Model
+from simulator.loads.lining import Lining
+from simulator.loads.registry import Model, get_model
 from simulator.mechanics.arrays import Array, Mask
 from simulator.mechanics.relaxation import floor_time
-from simulator.monitoring.checklist import MODEL_NAMES, Check
+from simulator.monitoring.checklist import Check
 from simulator.monitoring.record import Record
 from simulator.monitoring.residuals import rms
 
@@ -83,7 +84,7 @@ def _plain_rmse(fitter: Fitter, days: Array, pressure: Array) -> float:
 def _follows(model: Model, days: Array, residual: Array, plain: float, level: float) -> Check:
     statement, error = "The model follows the readings", rms(residual)
     finding = (
-        f"The RMSE of {MODEL_NAMES[model]} is {error:.3g} kPa; that of the better of the"
+        f"The RMSE of {get_model(model).phrase} is {error:.3g} kPa; that of the better of the"
         f" empirical law and a hyperbola is {plain:.3g} kPa."
     )
     # A curve with free constants also fits some of the noise, and most of it if readings are few.
@@ -99,7 +100,7 @@ def _follows(model: Model, days: Array, residual: Array, plain: float, level: fl
 
 def _other_model(follows: Check, fit: Posterior) -> Check:
     """Its results are reported too, so they must not pass as sound when they are not."""
-    statement, name = "The other model fits too", MODEL_NAMES[fit.model]
+    statement, name = "The other model fits too", get_model(fit.model).phrase
     if follows.passed and _no_bound_hit(fit).passed:
         finding = f"The readings also fit {name}. To go by it, set monitoring.model."
         return Check(statement, True, finding)
@@ -115,7 +116,7 @@ def _predicts(fit: Posterior, test: Backtest) -> Check:
     row = test.table["method"].index(fit.model)
     inside, bias = test.table["in_band"][row], test.table["bias_kpa"][row]
     finding = (
-        f"Fitted up to {age_text(test.split_day)}, {MODEL_NAMES[fit.model]} holds"
+        f"Fitted up to {age_text(test.split_day)}, {get_model(fit.model).phrase} holds"
         f" {share_text(inside)} of the later readings in its band, with a bias of {bias:.3g} kPa."
     )
     return Check(statement, bool(inside >= 0.9), finding)

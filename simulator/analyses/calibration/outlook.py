@@ -14,7 +14,8 @@ from simulator.cases.monitoring import CalibrationCase, WidePrior
 from simulator.kind import Outcome, Progress, within
 from simulator.loads.ages import Timeline, dates_of
 from simulator.loads.bands import PERCENTILES, bands
-from simulator.loads.lining import Lining, Model
+from simulator.loads.lining import Lining
+from simulator.loads.registry import Model
 from simulator.mechanics.arrays import Array
 from simulator.monitoring.record import at_readings
 
@@ -30,7 +31,8 @@ def outlook(case: CalibrationCase, fits: Mapping[Model, Posterior], progress: Pr
     strip, end = typical.strip_at(days), typical.strip_at(case.last_day)
     levels: dict[str, Array] = {}
     for index, (model, fit) in enumerate(fits.items()):
-        levels |= bands(fit.lining, days, within(progress, index / 2, (index + 1) / 2), [model])
+        step = within(progress, index / len(fits), (index + 1) / len(fits))
+        levels |= bands(fit.lining, days, step, [model])
     medians: dict[str, Array] = {model: levels[f"{model}_kpa_p50"] for model in fits}
     columns = {
         "time_day": days,

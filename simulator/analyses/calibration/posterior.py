@@ -9,7 +9,8 @@ from simulator.inference.blocks import Blocks
 from simulator.inference.noise import Noise, learn_noise
 from simulator.inference.sampler import Cloud
 from simulator.kind import Progress
-from simulator.loads.lining import Lining, Model
+from simulator.loads.lining import Lining
+from simulator.loads.registry import Model
 from simulator.mechanics.arrays import Array
 
 FEWEST_READINGS = 3

@@ -20,8 +20,8 @@ from simulator.cases.validation import validate
 from simulator.inference import sampling
 from simulator.loads.ages import age_text
 from simulator.loads.lining import Lining
+from simulator.loads.registry import get_model
 from simulator.mechanics.arrays import Array
-from simulator.monitoring.checklist import MODEL_NAMES
 from simulator.monitoring.record import Record
 
 _ALPHA, _BETA = "relaxation.alpha", "relaxation.beta"
@@ -52,8 +52,8 @@ def saved_case(
     for path, draws in values.items():
         document = paths.with_value(document, paths.split(path), _nearest(draws, priors[path]))
     origin = (
-        f"Calibrated for {MODEL_NAMES[fit.model]}, on readings up to {age_text(record.days[-1])};"
-        f" the status was {status}."
+        f"Calibrated for {get_model(fit.model).phrase}, on readings up to"
+        f" {age_text(record.days[-1])}; the status was {status}."
     )
     return {"calibrated_case": document, "calibrated_case_note": f"{origin} {_note(document, fit)}"}
 

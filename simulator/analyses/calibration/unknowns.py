@@ -9,7 +9,8 @@ from simulator.cases.monitoring import CalibrationCase, WidePrior
 from simulator.errors import CaseError
 from simulator.inference import sampling
 from simulator.inference.sampler import Cloud
-from simulator.loads.lining import Lining, Model
+from simulator.loads.lining import Lining
+from simulator.loads.registry import Model
 from simulator.mechanics.arrays import Array
 
 _NUDGE = 0.05

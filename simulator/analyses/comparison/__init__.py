@@ -6,7 +6,8 @@ from simulator.cases.monitoring import ComparisonCase
 from simulator.inference import sampling
 from simulator.kind import Kind, Outcome, Progress, within
 from simulator.loads.bands import bands
-from simulator.loads.lining import MODELS, Lining, Model
+from simulator.loads.lining import Lining
+from simulator.loads.registry import MODULES, Model, models_in
 from simulator.mechanics.arrays import Array
 from simulator.monitoring.checklist import checklist, joined, status
 from simulator.monitoring.checks import shared_checks
@@ -20,10 +21,10 @@ _BAND_SAMPLES = 8192
 
 
 def analyse(case: ComparisonCase, progress: Progress) -> Outcome:
-    """Residuals from both models, the forecast itself, and a status."""
+    """Residuals from each model, the forecast itself, and a status."""
     record, lining = record_of(case), Lining(case)
     ahead = forecast.analyse(case, within(progress, 0.1, 0.9))
-    predicted = {model: lining.pressure(model, record.days) for model in MODELS}
+    predicted = {model: lining.pressure(model, record.days) for model in lining.models}
     expected = _bands(case, record, predicted)
     checks = list(shared_checks(case, record, expected, ahead.summary))
     judged = status(checks)
@@ -50,11 +51,11 @@ def _bands(
         margin = max(_SCATTERS * record.scatter, 0.01 * record.level)
         found = {
             model: Band(levels[f"{model}_kpa_p05"] - margin, levels[f"{model}_kpa_p95"] + margin)
-            for model in MODELS
+            for model in predicted
         }
     elif tolerance is None:
         tolerance = _DEFAULT_TOLERANCE
-    return {model: found[model].at_least(predicted[model], tolerance or 0) for model in MODELS}
+    return {model: found[model].at_least(predicted[model], tolerance or 0) for model in predicted}
 
 
 def check(case: ComparisonCase) -> None:
@@ -73,22 +74,8 @@ KIND: Kind[ComparisonCase] = Kind(
     title="Forecast against readings",
     schema=ComparisonCase,
     analyse=analyse,
-    headline=("arch_rmse_kpa", "arch_bias_kpa", "arch_final_kpa", "status"),
-    labels=about.LABELS,
-    equations=about.EQUATIONS,
-    limits=about.LIMITS,
-    shown={
-        "residuals": (
-            "time_day",
-            "date",
-            "measured_kpa",
-            "arch_kpa",
-            "arch_residual_kpa",
-            "terzaghi_kpa",
-            "terzaghi_residual_kpa",
-        ),
-        "checklist": (),
-    },
+    **about.words(tuple(MODULES)),
+    words_for=lambda values: about.words(models_in(values)),
     closing=("checklist",),
     check=check,
     effort=effort,

@@ -1,7 +1,10 @@
-"""The words that a comparison and a calibration share."""
+"""The words that go with a comparison. A calibration builds on them."""
+
+from functools import cache
 
 from simulator.analyses.forecast import about as forecast
-from simulator.kind import Equation
+from simulator.kind import Equation, Words
+from simulator.loads.registry import Model
 
 _BY_CURVE = {
     "residual_kpa": " residual",
@@ -10,8 +13,7 @@ _BY_CURVE = {
     "slope_kpa": ", slope per log cycle",
 }
 
-LABELS = {
-    **forecast.LABELS,
+_LABELS = {
     "residuals": "Readings and residuals",
     "checklist": "Checklist",
     "reasons": "Reasons for the status",
@@ -28,19 +30,10 @@ LABELS = {
     "empirical_a_kpa": "Empirical law, a",
     "empirical_b_kpa": "Empirical law, b",
     "empirical_final_kpa": "Empirical law, final pressure",
-    **{
-        f"{curve}_{name}": title + words
-        for curve, title in (
-            ("arch", "Arch"),
-            ("terzaghi", "Terzaghi"),
-            ("empirical", "Empirical law"),
-        )
-        for name, words in _BY_CURVE.items()
-    },
+    **{f"empirical_{ending}": f"Empirical law{text}" for ending, text in _BY_CURVE.items()},
 }
 
-EQUATIONS = (
-    *forecast.EQUATIONS,
+_EQUATIONS = (
     Equation(
         "Readings",
         "pressure = ±(reading − zero offset), ÷ (b·length) for a load, ÷ (d/2) for a hoop thrust,"
@@ -54,9 +47,22 @@ EQUATIONS = (
     ),
 )
 
-LIMITS = (
-    *forecast.LIMITS,
+_LIMITS = (
     "One gauge is taken as the mean total pressure on the crown. An error in its scale or its"
     " zero goes straight into the result.",
     "The status is a prompt to look. It does not replace the project's own trigger levels.",
 )
+
+
+@cache
+def words(models: tuple[Model, ...]) -> Words:
+    """For a comparison with these models. The first is the chief one."""
+    ahead, chief = forecast.words(models), models[0]
+    curves = (f"{model}_{ending}" for model in models for ending in ("kpa", "residual_kpa"))
+    return Words(
+        headline=(f"{chief}_rmse_kpa", f"{chief}_bias_kpa", f"{chief}_final_kpa", "status"),
+        labels={**ahead["labels"], **_LABELS, **forecast.labels_by_model(models, _BY_CURVE)},
+        equations=(*ahead["equations"], *_EQUATIONS),
+        limits=(*ahead["limits"], *_LIMITS),
+        shown={"residuals": ("time_day", "date", "measured_kpa", *curves), "checklist": ()},
+    )

@@ -5,17 +5,18 @@ from typing import Any
 
 from simulator.analyses.forecast import about
 from simulator.analyses.forecast.cautions import cautions
-from simulator.analyses.forecast.values import history, stage_table, stress_table, summary
+from simulator.analyses.forecast.values import history, stage_table, summary
 from simulator.cases.forecast import ForecastCase, LiningCase
 from simulator.kind import Flag, Kind, Outcome, Progress, Vectorised
 from simulator.loads import section
 from simulator.loads.ages import Timeline
 from simulator.loads.lining import Lining
+from simulator.loads.registry import MODULES, models_in
 from simulator.mechanics.arrays import Array
 
 
 def analyse(case: LiningCase, progress: Progress) -> Outcome:
-    """Both models against time. Distributions stand at their means, and add bands."""
+    """Each model against time. Distributions stand at their means, and add bands."""
     lining = Lining(case)
     timeline = Timeline(case)
     days = timeline.days
@@ -30,8 +31,8 @@ def analyse(case: LiningCase, progress: Progress) -> Outcome:
     columns |= tables.pop("history", {})
     if case.stages:
         tables["stages"] = stage_table(lining)
-    if stresses := stress_table(lining):
-        tables["arch_stress"] = stresses
+    for theory in lining.theories:
+        tables |= theory.tables(lining.at(case.last_day))
     return Outcome(
         {**found, **spread.summary},
         timeline.tables(columns) | tables,
@@ -41,7 +42,7 @@ def analyse(case: LiningCase, progress: Progress) -> Outcome:
 
 
 def check(case: LiningCase) -> None:
-    """Refuse ground that cannot exist, in any stage."""
+    """Refuse ground that cannot exist, in any stage, and what a model cannot answer."""
     section.refuse(list(Lining(case).refusals()))
 
 
@@ -69,11 +70,8 @@ KIND: Kind[ForecastCase] = Kind(
     title="Lining load forecast",
     schema=ForecastCase,
     analyse=analyse,
-    headline=("arch_final_kpa", "terzaghi_final_kpa", "overburden_kpa", "arch_limit_day"),
-    labels=about.LABELS,
-    equations=about.EQUATIONS,
-    limits=about.LIMITS,
-    shown=about.SHOWN,
+    **about.words(tuple(MODULES)),
+    words_for=lambda values: about.words(models_in(values)),
     check=check,
     effort=effort,
     vectorised=Vectorised(

@@ -1,8 +1,12 @@
-"""The words that go with a forecast: labels, equations and limits."""
+"""The words that go with a forecast, which depend on the load models that it has."""
 
-from simulator.kind import Equation
+from collections.abc import Mapping, Sequence
+from functools import cache
 
-_CLAY = "Murayama, Matsuoka and Yamamoto"
+from simulator.kind import Words
+from simulator.loads import section
+from simulator.loads.registry import Model, get_model, theories_of
+
 _BY_MODEL = {
     "kpa": "",
     "kn": " load",
@@ -20,84 +24,51 @@ _BY_MODEL = {
     "total_order": ", total index",
 }
 
-LABELS = {
+_LABELS = {
+    **section.LABELS,
     "history": "Load history",
     "milestones": "Load at chosen ages",
     "stages": "Values that the models take in each stage",
     "sensitivity": "What drives the final load (Sobol indices)",
-    "arch_stress": "Soil stress on the arch at the last time, without pore pressure",
-    "tangential_kpa": "Tangential σθ",
-    "radial_kpa": "Radial σr",
     "time_day": "Time",
-    "friction_ratio": "Friction ratio μ",
     "final_day": "Last time",
-    "overburden_kpa": "Overburden",
-    "peak_strength_kpa": "Peak-strength estimate, pressure",
-    "peak_strength_kn": "Peak-strength estimate, load",
-    "floor_day": "Friction reaches its floor",
     "limit_kpa": "Limit",
-    "yielding_width_m": "Yielding width B",
-    "arching_depth_m": "Arching depth D",
-    "unit_weight_kn_per_m3": "Unit weight w",
-    "surcharge_kpa": "Surcharge q",
-    "pore_pressure_kpa": "Pore pressure u",
-    "final_friction_ratio": "Final friction ratio μ",
     "samples": "Samples used",
-    **{
-        f"{model}_{name}": title + words
-        for model, title in (("arch", "Arch"), ("terzaghi", "Terzaghi"))
-        for name, words in _BY_MODEL.items()
-    },
 }
 
-SHOWN = {
-    "milestones": (
-        "age",
-        "friction_ratio",
-        "overburden_kpa",
-        "arch_kpa",
-        "arch_kpa_p05",
-        "arch_kpa_p95",
-        "terzaghi_kpa",
-    ),
-    "stages": ("age", "unit_weight_kn_per_m3", "surcharge_kpa", "pore_pressure_kpa"),
-    "sensitivity": (),
-}
 
-EQUATIONS = (
-    Equation(
-        "Yielding width",
-        "circle: B = d·cot((45° + φ/2)/2);  box: B = b + 2h·tan(45° − φ/2);  trapdoor: B = b",
-        "Terzaghi's wedges; shield-tunnel practice for the circle",
-    ),
-    Equation("Relaxation", "μ(t) = max(floor, α − β·log₁₀(t/t0))", f"{_CLAY}, eq. 2"),
-    Equation("Stress ratio", "1/√K = √(1 + μ²) − μ", "Mohr–Coulomb, with tan φm = μ"),
-    Equation(
-        "Arch",
-        "p = c·w·B + [(w·D + q·K_R)·√(K/K_R) − c·w·B]/K,  c = π/3 − √3/4",
-        f"{_CLAY}, eq. 16; the simplified form, eq. 17, has K_R = 1",
-    ),
-    Equation("Outer stress ratio", "1/K_R = 1 − B²·(1 − 1/K)/(D² + B²/4)", f"{_CLAY}, eqs. 8–17"),
-    Equation(
-        "Terzaghi's silo",
-        "p = (w − 2·coh/B)·H·(1 − e^(−z))/z + (q + w·(D − H))·e^(−z),  z = 2·k·μ·H/B",
-        "Murayama (sand), eqs. 4.2–4.5; H = D, or min(D, n·B)",
-    ),
-    Equation(
-        "On the lining",
-        "pressure = p + u;  load = pressure·b·length;  hoop thrust = pressure·d/2",
-        "Statics; u is the pore pressure at the crown",
-    ),
-)
+def labels_by_model(models: Sequence[Model], endings: Mapping[str, str]) -> dict[str, str]:
+    """Words for the names that each model has: its title, and then the words of each ending."""
+    return {
+        f"{model}_{ending}": get_model(model).title + text
+        for model in models
+        for ending, text in endings.items()
+    }
 
-LIMITS = (
-    "The models have not been validated on a measured tunnel record. The evidence is one"
-    " laboratory trapdoor test, 10 cm wide.",
-    "The clay paper puts the relaxation law into Terzaghi's formula only. Putting it into the"
-    " arch is clayload's own step.",
-    "Laboratory constants give a range, not a value. Calibrate a real tunnel against its readings.",
-    "Consolidation, swelling, the lining's stiffness and the way of building are left out.",
-    "Only the layer that holds the tunnel arches. Water is hydrostatic, and a stage acts at once.",
-    "The result is a uniform vertical pressure at the crown, with no partial factors. Some codes"
-    " require the full overburden in clay.",
-)
+
+@cache
+def words(models: tuple[Model, ...]) -> Words:
+    """For a forecast with these models. The first is the chief one."""
+    chief, *others = models
+    # What a model builds on comes before the model.
+    theories = list(dict.fromkeys(t for m in models for t in reversed(get_model(m).theories)))
+    labels = _LABELS | labels_by_model(models, _BY_MODEL)
+    for theory in theories_of(models):
+        labels |= theory.labels
+    return Words(
+        headline=(*(f"{m}_final_kpa" for m in models), "overburden_kpa", f"{chief}_limit_day"),
+        labels=labels,
+        equations=(*(each for t in theories for each in t.equations), section.ON_THE_LINING),
+        limits=tuple(each for theory in theories for each in theory.limits),
+        shown={
+            "milestones": (
+                "age",
+                "friction_ratio",
+                "overburden_kpa",
+                *(f"{chief}_kpa{level}" for level in ("", "_p05", "_p95")),
+                *(f"{model}_kpa" for model in others),
+            ),
+            "stages": ("age", "unit_weight_kn_per_m3", "surcharge_kpa", "pore_pressure_kpa"),
+            "sensitivity": (),
+        },
+    )

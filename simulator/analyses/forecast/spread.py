@@ -11,9 +11,9 @@ from simulator.inference import sampling
 from simulator.kind import Outcome, Progress, within
 from simulator.loads.bands import PERCENTILES, bands
 from simulator.loads.limit_day import limit_day
-from simulator.loads.lining import MODELS, Lining, Model
+from simulator.loads.lining import Lining
+from simulator.loads.registry import Model
 from simulator.loads.sensitivity import sensitivity
-from simulator.mechanics.arch import arch_fits
 from simulator.mechanics.arrays import Array
 
 
@@ -22,7 +22,7 @@ def spread_of(case: LiningCase, days: Array, progress: Progress) -> Outcome:
     lining, warnings = _sample(case)
     history = bands(lining, days, within(progress, 0.05, 0.85))
     summary: dict[str, Any] = {"samples": lining.shape[0]}
-    for model in MODELS:
+    for model in lining.models:
         summary |= spread_summary(lining, model, history)
         progress(0.9)
     tables = {"history": history, "sensitivity": sensitivity(case)}
@@ -58,10 +58,9 @@ def _sample(case: LiningCase) -> tuple[Lining, list[str]]:
             f" distributions ({cause.field}: {cause.message})."
         )
         lining = lining.take(possible)
-    thin = ~arch_fits(lining.width, lining.strip(0).depth)
-    if thin.any() and not thin.all():
-        warnings.append(
-            f"In {sampling.share_text(thin.mean())} of the samples the cover is too thin for an"
-            " arch, and the arch model gives the full overburden."
-        )
+    for theory in lining.theories:
+        for flag in theory.sample_cautions(lining):
+            if flag.rows.any() and not flag.rows.all():
+                share = sampling.share_text(flag.rows.mean())
+                warnings.append(f"In {share} of the samples {flag.message}")
     return lining, warnings

@@ -13,12 +13,11 @@ from simulator.reports.figures.comparison import (
     plot_readings,
     status_of,
 )
-from simulator.reports.figures.style import GREY, MODEL_LINES, PURPLE, column, legend_below
+from simulator.reports.figures.style import GREY, PURPLE, column, legend_below, model_lines
 from simulator.result import Result
 from simulator.units.conversion import DAYS_PER_YEAR
 
 _METHOD_LINES = {
-    **MODEL_LINES,
     "empirical": {**EMPIRICAL_LINE, "label": "Empirical law"},
     "hyperbolic": {"color": PURPLE, "lw": 1.6, "linestyle": ":", "label": "Hyperbola"},
 }
@@ -53,7 +52,7 @@ def _backtest(canvas: FigureBase, result: Result) -> None:
     plot_readings(axes, table, 1 / size)
     plot_band(axes, result, "band for the status", 1 / size)
     for method, error in zip(scores["method"], scores["rmse_kpa"], strict=True):
-        line = _METHOD_LINES[method]
+        line = (model_lines(table) | _METHOD_LINES)[method]
         label = line["label"] + ("" if error is None else f", RMSE {error:.3g} kPa")
         axes.plot(days / size, column(table, f"backtest_{method}_kpa"), **line | {"label": label})
     split = result.summary["backtest_split_day"] / size
@@ -72,12 +71,13 @@ def _inputs(result: Result) -> list[str]:
 
 def _parameters(canvas: FigureBase, result: Result) -> None:
     table, inputs = result.tables["parameters"], _inputs(result)
+    lines = model_lines(result.summary)
     across = min(len(inputs), _PANELS_IN_A_ROW)
     panels = canvas.subplots(-(-len(inputs) // across), across, squeeze=False, sharey=True).ravel()
     for axes, path in zip(panels, inputs, strict=False):
         rows = np.flatnonzero(np.array(table["parameter"]) == path)
         bars = [("prior_", rows[0], GREY)]
-        bars += [("", row, MODEL_LINES[table["model"][row]]["color"]) for row in rows]
+        bars += [("", row, lines[table["model"][row]]["color"]) for row in rows]
         for place, (prefix, row, colour) in enumerate(bars):
             low, middle, high = (table[prefix + level][row] for level in ("p05", "p50", "p95"))
             axes.plot(
@@ -86,8 +86,10 @@ def _parameters(canvas: FigureBase, result: Result) -> None:
             axes.plot(middle, place, "|", color=colour, ms=12, mew=2)
         unit = table["unit"][rows[0]]
         axes.set_xlabel(_SYMBOLS.get(path, path) + (f" ({unit})" if unit else ""))
-        axes.set_yticks(range(3), ["Prior", *(line["label"] for line in MODEL_LINES.values())])
-        axes.set_ylim(2.6, -0.6)
+        axes.set_yticks(
+            range(1 + len(lines)), ["Prior", *(line["label"] for line in lines.values())]
+        )
+        axes.set_ylim(len(lines) + 0.6, -0.6)
         axes.grid(axis="y", visible=False)
         axes.locator_params(axis="x", nbins=5)
     for axes in panels[len(inputs) :]:

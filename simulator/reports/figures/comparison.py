@@ -12,11 +12,11 @@ from simulator.reports.figures import Drawing, forecast
 from simulator.reports.figures.style import (
     GREEN,
     GREY,
-    MODEL_LINES,
     RED,
     column,
     legend_below,
     log_time_axis,
+    model_lines,
 )
 from simulator.reports.labels import inputs_of
 from simulator.result import Result, Table
@@ -42,7 +42,7 @@ def status_of(result: Result) -> str:
 def exceedance_of(result: Result) -> dict[str, Drawing]:
     """The forecast's figure of the chance of being over the limit, if there is any chance."""
     history = result.tables["history"]
-    if not any(any(history.get(f"{model}_exceedance", ())) for model in MODEL_LINES):
+    if not any(any(history.get(f"{model}_exceedance", ())) for model in model_lines(history)):
         return {}
     return {"exceedance": forecast.figures(result)["exceedance"]}
 
@@ -91,7 +91,8 @@ def _spikes(table: Table) -> Mask:
 
 def plot_band(axes: Axes, result: Result, label: str, per_day: float = 1.0) -> None:
     """The band that the status goes by."""
-    table, line = result.tables["residuals"], MODEL_LINES[inputs_of(result)["monitoring.model"]]
+    table = result.tables["residuals"]
+    line = model_lines(table)[inputs_of(result)["monitoring.model"]]
     low, high = column(table, "band_low_kpa"), column(table, "band_high_kpa")
     time, label = column(table, "time_day") * per_day, f"{line['label']}, {label}"
     axes.fill_between(time, low, high, color=line["color"], alpha=0.13, lw=0, label=label)
@@ -103,12 +104,12 @@ def draw_record(canvas: FigureBase, result: Result) -> Axes:
     table = result.tables["residuals"]
     days = column(table, "time_day")
     plot_readings(upper, table)
-    for model, line in MODEL_LINES.items():
+    for model, line in model_lines(table).items():
         upper.plot(days, column(table, f"{model}_kpa"), marker="_" * (len(days) == 1), **line)
     if result.summary["empirical_b_kpa"] is not None:
         upper.plot(days, column(table, "empirical_kpa"), label="Empirical law", **EMPIRICAL_LINE)
     model = inputs_of(result)["monitoring.model"]
-    line, residual = MODEL_LINES[model], column(table, f"{model}_residual_kpa")
+    line, residual = model_lines(table)[model], column(table, f"{model}_residual_kpa")
     spike = _spikes(table)
     lower.plot(days[~spike], residual[~spike], color=line["color"], **dots(len(days)))
     lower.axhline(0, color=GREY, lw=1)
@@ -127,22 +128,25 @@ def draw_history(canvas: FigureBase, result: Result) -> None:
     plot_readings(axes, result.tables["residuals"])
     history, limit = dict(result.tables["history"]), result.summary["limit_kpa"]
     model = inputs_of(result)["monitoring.model"]
-    # Two filled bands on one another turn to mud, so the second model's is drawn by its edges.
-    (other,) = set(MODEL_LINES) - {model}
-    edges = [history.pop(f"{other}_kpa_{level}", None) for level in ("p05", "p95")]
+    lines = model_lines(history)
+    # Filled bands on one another turn to mud, so the other models' are drawn by their edges.
+    edges = {
+        other: [np.array(history.pop(f"{other}_kpa_{level}")) for level in ("p05", "p95")]
+        for other in lines
+        if other != model and f"{other}_kpa_p05" in history
+    }
     forecast.plot_history(axes, history, limit)
-    days, line = column(history, "time_day"), MODEL_LINES[other]
-    for edge, label in zip(edges, (f"{line['label']}, 5 and 95 %", None), strict=True):
-        if edge is not None:
-            axes.plot(
-                days[days > 0], np.array(edge)[days > 0], c=line["color"], lw=0.7, label=label
-            )
-    day, line = result.summary[f"{model}_limit_day"], MODEL_LINES[model]
+    days = column(history, "time_day")
+    for other, pair in edges.items():
+        line = lines[other]
+        for edge, label in zip(pair, (f"{line['label']}, 5 and 95 %", None), strict=True):
+            axes.plot(days[days > 0], edge[days > 0], c=line["color"], lw=0.7, label=label)
+    day, line = result.summary[f"{model}_limit_day"], lines[model]
     if day is not None and day >= result.tables["residuals"]["time_day"][0]:
         label = f"{line['label']} at the limit: {age_text(day)}"
         axes.plot(day, limit, "o", color=line["color"], mec="white", ms=8, label=label)
     log_time_axis(axes)
-    legend_below(axes, columns=5 if edges[0] is None and day is None else 4)
+    legend_below(axes, columns=5 if not edges and day is None else 4)
 
 
 def _readings(canvas: FigureBase, result: Result) -> None:

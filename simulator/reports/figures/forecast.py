@@ -9,11 +9,11 @@ from simulator.loads.ages import age_text
 from simulator.reports.figures import Drawing
 from simulator.reports.figures.style import (
     GREY,
-    MODEL_LINES,
     RED,
     column,
     legend_below,
     log_time_axis,
+    model_lines,
 )
 from simulator.result import Result, Table
 
@@ -21,21 +21,21 @@ from simulator.result import Result, Table
 def figures(result: Result) -> dict[str, Drawing]:
     """The load history, as a fan chart if there are bands, and what uncertainty adds."""
     found = {"history": Drawing("Pressure on the lining", _history)}
-    if "arch_exceedance" in result.tables["history"]:
+    if any(name.endswith("_exceedance") for name in result.tables["history"]):
         found["exceedance"] = Drawing("Chance that the load is over the limit", _exceedance, 3.0)
     if ranking := result.tables.get("sensitivity"):
-        height = 1.8 + 0.42 * len(ranking["input"])
+        height = 1.8 + 0.21 * len(ranking["input"]) * max(len(model_lines(ranking)), 2)
         found["sensitivity"] = Drawing("What drives the final load", _sensitivity, height)
     return found
 
 
 def plot_history(axes: Axes, history: Table, limit: float | None) -> None:
-    """Both models with any bands, the overburden and the limit, against days."""
+    """Each model with any bands, the overburden and the limit, against days."""
     days = column(history, "time_day")
     shown = days > 0  # a log axis has no t = 0
     days = days[shown]
     marker = "o" if len(days) < 20 else None
-    for model, line in MODEL_LINES.items():
+    for model, line in model_lines(history).items():
         axes.plot(days, column(history, f"{model}_kpa")[shown], marker=marker, **line)
         if f"{model}_kpa_p05" in history:
             low, high = (column(history, f"{model}_kpa_{p}")[shown] for p in ("p05", "p95"))
@@ -57,7 +57,7 @@ def _history(canvas: FigureBase, result: Result) -> None:
         return
     plot_history(axes, history, limit)
     first = next(day for day in history["time_day"] if day > 0)
-    for model, line in MODEL_LINES.items():
+    for model, line in model_lines(history).items():
         if f"{model}_kpa_p50" in history:
             days, median = column(history, "time_day"), column(history, f"{model}_kpa_p50")
             label = f"{line['label']}, median"
@@ -73,7 +73,7 @@ def _history(canvas: FigureBase, result: Result) -> None:
 def _exceedance(canvas: FigureBase, result: Result) -> None:
     axes, history = canvas.subplots(), result.tables["history"]
     days = column(history, "time_day")
-    for model, line in MODEL_LINES.items():
+    for model, line in model_lines(history).items():
         axes.plot(days[days > 0], column(history, f"{model}_exceedance")[days > 0], **line)
     if days[-1] > 0:
         log_time_axis(axes)
@@ -85,11 +85,14 @@ def _exceedance(canvas: FigureBase, result: Result) -> None:
 def _sensitivity(canvas: FigureBase, result: Result) -> None:
     axes, ranking = canvas.subplots(), result.tables["sensitivity"]
     rows = np.arange(len(ranking["input"]))
-    for offset, (model, line) in zip((-0.19, 0.19), MODEL_LINES.items(), strict=True):
+    lines = model_lines(ranking)
+    pitch = 0.76 / len(lines)
+    for place, (model, line) in enumerate(lines.items()):
+        bars = rows + pitch * (place - (len(lines) - 1) / 2)
         for order, words, alpha in (("total", "with others", 0.35), ("first", "alone", 1.0)):
             shares = column(ranking, f"{model}_{order}_order")
             label = f"{line['label']}, {words}"
-            axes.barh(rows + offset, shares, 0.36, color=line["color"], alpha=alpha, label=label)
+            axes.barh(bars, shares, 0.95 * pitch, color=line["color"], alpha=alpha, label=label)
     axes.set_yticks(rows, ranking["input"])
     axes.invert_yaxis()
     axes.grid(axis="y", visible=False)

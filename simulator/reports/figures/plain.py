@@ -2,7 +2,7 @@
 
 from matplotlib.figure import FigureBase
 
-from simulator.analyses.registry import get_kind
+from simulator.analyses.registry import kind_of
 from simulator.reports.figures import Drawing
 from simulator.reports.figures.style import column, legend_below
 from simulator.reports.labels import heading, kind_title, unit_of
@@ -18,7 +18,7 @@ def _draw(canvas: FigureBase, result: Result) -> None:
     axes, table = canvas.subplots(), next(iter(result.tables.values()), {})
     numeric = [name for name in table if not any(isinstance(v, str) for v in table[name])]
     if len(numeric) < 2:
-        names = [n for n in get_kind(result.kind).headline if isinstance(result.summary[n], float)]
+        names = [n for n in kind_of(result).headline if isinstance(result.summary[n], float)]
         axes.barh([heading(result, name) for name in names], [result.summary[n] for n in names])
         return
     x, *others = numeric

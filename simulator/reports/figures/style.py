@@ -1,5 +1,7 @@
 """The look that all figures share."""
 
+from collections.abc import Iterable
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -8,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, FuncFormatter, NullFormatter, NullLocator
 
 from simulator.loads.ages import age_text
+from simulator.loads.registry import MODULES, Model, get_model, models_in
 from simulator.mechanics.arrays import Array
 from simulator.result import Table
 from simulator.units.conversion import DAYS_PER_YEAR
@@ -21,10 +24,13 @@ BLUE, ORANGE, GREEN, PURPLE, RED, GREY = (
     "#c0262d",
     "#555b61",
 )
-MODEL_LINES: dict[str, dict[str, Any]] = {
-    "arch": {"color": BLUE, "label": "Arch", "linewidth": 2.2},
-    "terzaghi": {"color": ORANGE, "label": "Terzaghi", "linestyle": (0, (6, 2))},
-}
+_MODEL_LOOKS: tuple[dict[str, Any], ...] = (
+    {"color": BLUE, "linewidth": 2.2},
+    {"color": ORANGE, "linestyle": (0, (6, 2))},
+    {"color": PURPLE, "linestyle": (0, (6, 1.5, 1.5, 1.5))},
+    {"color": "#2a9fb8", "linestyle": (0, (2.5, 1.2))},
+    {"color": "#7a5230", "linestyle": (0, (9, 2))},
+)
 
 _WIDE_FONTS = ("Noto Sans CJK JP", "Yu Gothic", "Hiragino Sans", "Microsoft YaHei", "IPAGothic")
 _INSTALLED = set(font_manager.get_font_names())
@@ -51,6 +57,12 @@ _AGES = (
     *(1 / 24, 1.0, 10.0, 100.0),
     *(DAYS_PER_YEAR * n for n in (1, 10, 100, 1000)),
 )
+
+
+def model_lines(names: Iterable[str]) -> dict[Model, dict[str, Any]]:
+    """How to draw the load models in a summary or a table. Each looks the same in every figure."""
+    looks = dict(zip(MODULES, cycle(_MODEL_LOOKS)))
+    return {model: looks[model] | {"label": get_model(model).title} for model in models_in(names)}
 
 
 def column(table: Table, name: str) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axis import Axis
 from matplotlib.figure import FigureBase
 
-from simulator.analyses.registry import get_kind
+from simulator.analyses.registry import kind_of
 from simulator.mechanics.arrays import Array
 from simulator.reports.figures import Drawing
 from simulator.reports.figures.style import column, legend_below
@@ -42,7 +42,7 @@ def _outputs(result: Result) -> list[str]:
     runs = result.tables["runs"]
     names = [
         name
-        for name in get_kind(result.kind).headline
+        for name in kind_of(result).headline
         if any(isinstance(value, float) for value in runs.get(name, ()))
     ]
     return [name for name in names if unit_of(name) == unit_of(names[0])]

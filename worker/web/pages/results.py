@@ -2,11 +2,10 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple
 
 from fastapi import APIRouter, Response
 
-from simulator.analyses.registry import get_kind
+from simulator.analyses.registry import kind_of
 from simulator.errors import quote
 from simulator.reports.figures import draw_sheet, drawings
 from simulator.reports.labels import SummaryRow, kind_title, summary_rows, swept
@@ -26,15 +25,6 @@ _MOST_ROWS_AS_SVG = 20_000
 router = APIRouter()
 
 
-class Card(NamedTuple):
-    """A headline figure, the same in another unit, and its percentiles with their names."""
-
-    label: str
-    value: str
-    aside: str
-    band: list[list[str]]
-
-
 @dataclass(frozen=True)
 class ResultView:
     """A result's parts, chosen and worded.
@@ -45,7 +35,7 @@ class ResultView:
 
     result: Result
     title: str
-    cards: list[Card]
+    cards: list[SummaryRow]
     summary: list[SummaryRow]
     warnings: list[str]
     figures: dict[str, tuple[str, float]]
@@ -68,7 +58,7 @@ def figure(service: TheService, job_id: str, name: str, _: HeavyTurn) -> Respons
 
 def _view(job_id: str, service: Service) -> ResultView:
     result = service.jobs.result(job_id)
-    kind = get_kind(result.kind)
+    kind = kind_of(result)
     rows = {row.name: row for row in summary_rows(result) if row.name not in _IN_THE_BANNER}
     # "Not reached" says too little by itself where there is a chance that it will be.
     chances = [name.replace("_day", "_probability") for name in kind.headline]
@@ -82,21 +72,13 @@ def _view(job_id: str, service: Service) -> ResultView:
             },
         ),
         title=kind_title(result),
-        cards=[_card(rows[name]) for name in chief if name in rows][:_MOST_CARDS],
+        cards=[rows[name] for name in chief if name in rows][:_MOST_CARDS],
         summary=list(rows.values()),
         warnings=[text for text in result.warnings if not any(each in text for each in reasons)],
         figures={name: (each.title, each.height) for name, each in drawings(result).items()},
         tables=[table for table in excerpts(result, _MOST_ROWS) if table.name != "reasons"],
         limits=kind.limits,
     )
-
-
-def _card(row: SummaryRow) -> Card:
-    """A summary's line taken apart: "9108 days (24.9 years)", then "5 %: …; 95 %: …"."""
-    text, _, band = row.text.partition("\n")
-    exact, _, rounded = text.removesuffix(")").partition(" (")
-    value, aside = (rounded, exact) if rounded and row.name.endswith("_day") else (text, "")
-    return Card(row.label, value, aside, [each.split(": ") for each in band.split("; ") if each])
 
 
 def _figure(job_id: str, name: str, service: Service) -> tuple[bytes, str]:

@@ -1,0 +1,59 @@
+"""What a load model declares, so that the rest of clayload can run and present it."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from simulator.kind import Equation, Flag
+from simulator.mechanics.arrays import Array
+
+if TYPE_CHECKING:
+    from simulator.loads.lining import Lining, State
+
+Values = Mapping[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Theory:
+    """Something that a model rests on: its words, its domain, and what it adds to a forecast.
+
+    Models may share one, as the arch and the silo share the relaxation law. It then counts once.
+    """
+
+    equations: tuple[Equation, ...]
+    # What it leaves out, and what has not been validated.
+    limits: tuple[str, ...] = ()
+    # Words for the names that it adds, without the unit.
+    labels: Mapping[str, str] = field(default_factory=dict)
+    # The variants that it cannot answer. This runs before queueing: keep it quick.
+    refusals: Callable[["Lining"], Iterable[Flag]] = lambda lining: ()
+    # Where the case is at the edge of its domain, given the forecast's summary.
+    cautions: Callable[["Lining", Values], Iterable[Flag]] = lambda lining, summary: ()
+    # Likewise for the times asked for. A calibration, which fits the times, leaves these out.
+    time_cautions: Callable[["Lining", Values], Iterable[Flag]] = lambda lining, summary: ()
+    # Likewise for a band's samples. The message ends a sentence: "In 3 % of the samples …".
+    sample_cautions: Callable[["Lining"], Iterable[Flag]] = lambda lining: ()
+    # For the summary, at the last time: further results, and the values that a checker needs.
+    findings: Callable[["State"], Values] = lambda state: {}
+    workings: Callable[["State"], Values] = lambda state: {}
+    # Further columns of the history, and further tables at the last time.
+    columns: Callable[["State"], Values] = lambda state: {}
+    tables: Callable[["State"], Mapping[str, Values]] = lambda state: {}
+
+
+@dataclass(frozen=True, eq=False)
+class LoadModel:
+    """One way of working out the load. Its module offers it as `MODEL`.
+
+    Its results are named after its line in the registry: `arch_kpa`, `arch_limit_day`.
+    """
+
+    title: str  # for a legend or a heading: "Arch"
+    phrase: str  # within a sentence: "the arch model"
+    section: str  # the section of a case that turns it on
+    # The total pressure (kPa). Within a stage it must never fall.
+    pressure: Callable[["State"], Array]
+    theories: tuple[Theory, ...]  # its own first, and then what that builds on
+    fitted: bool = False  # whether a calibration fits it
+    # The pressure that it tends to under the last time's loading; NaN where it has stopped rising.
+    ultimate: Callable[["State"], Array] | None = None
