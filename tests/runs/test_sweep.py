@@ -9,7 +9,7 @@ from simulator import CaseError
 from simulator.analyses.registry import MODULES
 from simulator.cases.documents import parse_document
 from simulator.examples import example_names, example_text
-from simulator.loads import lining
+from simulator.loads import arch
 from simulator.readings import ReadOptions
 from simulator.runs.plan import prepare
 from tests.support.cases import METRO, changed, forecasts, metro, uniform
@@ -89,8 +89,8 @@ def test_a_range_has_both_ends_in_base_units_and_needs_no_value_in_the_case():
 
 
 def test_a_forecast_sweep_is_not_a_loop_over_cases(monkeypatch):
-    calls, real = [], lining.arch_pressure
-    monkeypatch.setattr(lining, "arch_pressure", lambda *a, **k: calls.append(1) or real(*a, **k))
+    calls, real = [], arch.arch_pressure
+    monkeypatch.setattr(arch, "arch_pressure", lambda *a, **k: calls.append(1) or real(*a, **k))
     assert len(runs(metro(sweep={"relaxation.beta": {"from": 0, "to": 1, "steps": 5000}}))) == 5000
     assert len(calls) < 100
 
