@@ -1,8 +1,10 @@
 """Result in; table, CSV, JSON, workbook, figure or page out."""
 
 import textwrap
+from pathlib import Path
 
 from simulator.errors import CaseError, quote
+from simulator.files import write_file
 from simulator.result import Result, json_bytes
 
 MEDIA_TYPES = {
@@ -15,6 +17,24 @@ MEDIA_TYPES = {
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     "toml": "application/toml",
 }
+
+
+def format_of(path: Path, field: str = "path") -> str:
+    """The one of MEDIA_TYPES that a file's name asks for. A refusal is laid at `field`."""
+    extension = path.suffix.lower().removeprefix(".")
+    if extension not in MEDIA_TYPES:
+        endings = ", ".join(f".{ending}" for ending in MEDIA_TYPES)
+        raise CaseError.at(field, f"{path} must end in one of {endings}")
+    if path.is_dir():
+        raise CaseError.at(field, f"{path} is a folder")
+    return extension
+
+
+def save(
+    result: Result, path: Path, *, table: str | None = None, figure: str | None = None
+) -> None:
+    """Write what `export` gives for the file's extension."""
+    write_file(path, export(result, format_of(path), table=table, figure=figure))
 
 
 def export(

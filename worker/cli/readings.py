@@ -1,6 +1,5 @@
 """`clayload readings …`"""
 
-from dataclasses import fields
 from operator import itemgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -121,12 +120,10 @@ def delete(name: _Name) -> None:
 
 def _read(file: Path, context: typer.Context) -> "Series":
     """Read the file with the command's options, and report what was assumed and left out."""
-    from simulator.readings import MAX_BYTES, ReadOptions, read_series
-    from simulator.runs.sources import read_bytes
+    from simulator.runs.readings import OPTIONS, read_file
 
-    options = {option.name: context.params[option.name] for option in fields(ReadOptions)}
     try:
-        series = read_series(read_bytes(file, MAX_BYTES), file.name, ReadOptions(**options))
+        series = read_file(file, {name: context.params[name] for name in OPTIONS})
     except CaseError as error:
         raise error.renamed(lambda field: field and f"--{field.replace('_', '-')}") from None
     for note in series.notes:

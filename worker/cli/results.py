@@ -1,6 +1,5 @@
 """Handing a result over: printed, written to files, and turned into an exit code."""
 
-import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -29,14 +28,10 @@ class Delivery:
     fail_on: Level | None = None
 
     def __post_init__(self) -> None:
-        from simulator.reports import MEDIA_TYPES
+        from simulator.reports import format_of
 
         for path in self.out or ():
-            if _extension(path) not in MEDIA_TYPES:
-                endings = ", ".join(f".{ending}" for ending in MEDIA_TYPES)
-                raise CaseError.at("--out", f"{path} must end in one of {endings}")
-            if path.is_dir():
-                raise CaseError.at("--out", f"{path} is a folder")
+            format_of(path, "--out")
 
     @property
     def needs_result(self) -> bool:
@@ -51,7 +46,7 @@ class Delivery:
 
     def deliver(self, result: "Result") -> None:
         """Print the result and its warnings, write the files, and exit as `fail_on` asks."""
-        from simulator.reports import export
+        from simulator.reports import export, save
         from simulator.reports.terminal import result_view
 
         if self.form is Format.TABLE:
@@ -62,7 +57,7 @@ class Delivery:
         for warning in result.warnings:
             warn(warning)
         for path in self.out or ():
-            _save(path, export(result, _extension(path), table=self.table, figure=self.figure))
+            save(result, path, table=self.table, figure=self.figure)
             say(f"Wrote {path}")
         if self.fail_on:
             status = result.summary.get("status")
@@ -95,21 +90,3 @@ def follow(service: "Service", job: "Job", wait: bool, delivery: Delivery) -> No
         delivery.deliver(await_result(service, job))
     else:
         print(job.id)
-
-
-def _extension(path: Path) -> str:
-    return path.suffix.lower().removeprefix(".")
-
-
-def _save(path: Path, content: bytes) -> None:
-    """Write beside the file and then rename, so that a failure leaves the old one whole."""
-    partial = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            partial.write_bytes(content)
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
-    except OSError as error:
-        raise ClayloadError(f"cannot write {path}: {error.strerror}") from None

@@ -4,9 +4,6 @@ A kind's figures are in the module of its name, which offers `figures(result)`. 
 such module gets a plain plot of its main table.
 """
 
-import io
-import threading
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from importlib import import_module, util
 from typing import TYPE_CHECKING, NamedTuple
@@ -18,8 +15,9 @@ from simulator.result import Result
 if TYPE_CHECKING:
     from matplotlib.figure import FigureBase
 
+    from simulator.reports.figures.sheet import Sheet
+
 _WIDTH = 8.0
-_DRAWING = threading.Lock()  # Matplotlib's settings are global
 
 
 class Drawing(NamedTuple):
@@ -38,28 +36,32 @@ def drawings(result: Result) -> Mapping[str, Drawing]:
     return found
 
 
-def render(result: Result, extension: str, name: str | None = None) -> bytes:
+def figure(result: Result, name: str | None = None) -> "Sheet":
     """The figure of that name or, by default, all of them on one sheet, under the case's name."""
     available = drawings(result)
     if name is not None and name not in available:
         choices = ", ".join(available)
         raise CaseError.at("figure", f"{quote(name)} is not in this result, which has {choices}")
     chosen = [available[name]] if name else list(available.values())
-    return draw_sheet(result, chosen, extension, title_of(result))
+    return _sheet(result, chosen, title_of(result))
 
 
-def draw_sheet(result: Result, chosen: Sequence[Drawing], extension: str, title: str = "") -> bytes:
-    """Figures one above another, as a PNG or an SVG that is the same on every run."""
-    from matplotlib import rc_context
-    from matplotlib.figure import Figure
+def render(result: Result, extension: str, name: str | None = None) -> bytes:
+    """What `figure` gives, as a PNG or an SVG."""
+    return figure(result, name).to_bytes(extension)
 
-    from simulator.reports.figures.style import SETTINGS
 
-    out = io.BytesIO()
+def draw_sheet(result: Result, chosen: Sequence[Drawing], extension: str) -> bytes:
+    """Figures one above another, as a PNG or an SVG."""
+    return _sheet(result, chosen).to_bytes(extension)
+
+
+def _sheet(result: Result, chosen: Sequence[Drawing], title: str = "") -> "Sheet":
+    from simulator.reports.figures.sheet import Sheet, styled
+
     heights = [drawing.height for drawing in chosen]
-    with _DRAWING, rc_context(SETTINGS), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", message="Glyph .* missing from")
-        sheet = Figure(figsize=(_WIDTH, sum(heights)), layout="constrained")
+    with styled():
+        sheet = Sheet(figsize=(_WIDTH, sum(heights)), layout="constrained")
         canvases = sheet.subfigures(len(chosen), 1, squeeze=False, height_ratios=heights)[:, 0]
         for canvas, drawing in zip(canvases, chosen, strict=True):
             canvas.suptitle(drawing.title, x=0.01, ha="left", fontsize=11)
@@ -68,6 +70,4 @@ def draw_sheet(result: Result, chosen: Sequence[Drawing], extension: str, title:
             line = " ".join(title.split())
             line = line if len(line) <= 70 else f"{line[:69]}…"
             sheet.suptitle(line, x=0.01, ha="left", fontsize=12, fontweight="bold")
-        metadata = {"Date": None, "Creator": None} if extension == "svg" else {"Software": None}
-        sheet.savefig(out, format=extension, dpi=140, metadata=metadata)
-    return out.getvalue()
+    return sheet
