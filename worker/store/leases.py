@@ -134,7 +134,9 @@ def claim(connection: Connection, worker: str, pid: int, seconds: float) -> Clai
     if attempts is None:
         raise LeaseLostError
     lease = Lease(row.number, row.part, job.parts, attempts, token)
-    started = {"attempts": max(job.attempts, attempts), "version": __version__}
+    # A split job keeps the version that split it, by which every later step knows to refuse it.
+    version = job.version if job.parts > 1 else __version__
+    started = {"attempts": max(job.attempts, attempts), "version": version}
     connection.execute(_START, {"job": row.number, **started})
     job_store.record(connection, row.number, "started", f"{lease.describe()}, on {worker}")
     return Claim(lease, job, row.document)
