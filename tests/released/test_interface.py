@@ -1,0 +1,61 @@
+"""Programs written for a release keep working: additions pass, and losses fail."""
+
+import json
+import math
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+import simulator
+from tests.released import interface, results
+
+RELEASES = sorted(path.parent.name for path in Path(__file__).parent.glob("*/interface.json"))
+
+
+@cache
+def pinned(release, name):
+    return json.loads((Path(__file__).parent / release / f"{name}.json").read_text("utf-8"))
+
+
+def holds(row, released):
+    def same(now, then):
+        if isinstance(then, float) and isinstance(now, int | float):
+            return math.isclose(now, then, rel_tol=1e-8, abs_tol=1e-10)
+        return now == then
+
+    return all(name in row and same(row[name], value) for name, value in released.items())
+
+
+def test_the_first_release_is_pinned():
+    assert "0.1.0" in RELEASES
+
+
+def test_a_loss_is_found_and_an_addition_is_not():
+    released = {"shape": ["box", "circle"], "cover": []}
+    assert (
+        interface.losses(released, {"shape": ["box", "circle", "egg"], "cover": [], "a": []}) == []
+    )
+    assert interface.losses(released, {"shape": ["box"]}) == ["cover", "shape: circle"]
+
+
+@pytest.mark.parametrize("group", interface.GROUPS)
+@pytest.mark.parametrize("release", RELEASES)
+def test_no_released_name_is_lost(release, group):
+    released = pinned(release, "interface")[group]
+    assert released
+    assert interface.losses(released, interface.GROUPS[group]()) == []
+
+
+@pytest.mark.parametrize(
+    ("release", "name"), [(r, name) for r in RELEASES for name in pinned(r, "results")]
+)
+def test_a_released_case_gives_the_same_names_and_numbers(release, name):
+    released = pinned(release, "results")[name]
+    result = simulator.run(json.loads(released["case"]))
+    assert interface.losses(released["names"], results.names(result)) == []
+    found = {f"table {key}": results.rows(table) for key, table in result.tables.items()}
+    found["summary"] = [result.summary]
+    for part, rows in released.get("values", {}).items():
+        for row in rows:  # wherever it stands, since rows may be added
+            assert any(holds(each, row) for each in found[part]), f"{part} has lost {row}"
