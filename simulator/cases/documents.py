@@ -82,7 +82,27 @@ def toml_text(document: Mapping[str, Any]) -> str:
     """The document as a TOML case file."""
     import tomli_w
 
-    return tomli_w.dumps(_without_nulls(document))
+    plain = _without_nulls(document)
+    sweep = plain.get("sweep")
+    if not isinstance(sweep, dict) or not any(isinstance(v, dict) for v in sweep.values()):
+        return tomli_w.dumps(plain)
+    # The order of a sweep is that of its runs, and tomli_w would put its ranges after its lists.
+    del plain["sweep"]
+    return "\n".join([tomli_w.dumps(plain), "[sweep]", *_pairs(sweep), ""])
+
+
+def _pairs(table: Mapping[str, Any]) -> list[str]:
+    """Each `key = value` of a table, on one line."""
+    import tomli_w
+
+    def inline(value: Any) -> str:
+        if isinstance(value, dict):
+            return f"{{ {', '.join(_pairs(value))} }}"
+        if isinstance(value, list):
+            return f"[{', '.join(map(inline, value))}]"
+        return tomli_w.dumps({"x": value}).removeprefix("x = ").rstrip("\n")
+
+    return [tomli_w.dumps({key: 0}).removesuffix("0\n") + inline(v) for key, v in table.items()]
 
 
 def _without_nulls(value: Any) -> Any:
