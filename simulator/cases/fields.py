@@ -116,6 +116,11 @@ class Count(_Marker):
     least: int
     most: int
 
+    @property
+    def range_text(self) -> str:
+        """The allowed range in words."""
+        return f"{self.least:,} to {self.most:,}"
+
     def read(self, value: object, *, distributions: bool = False) -> int:
         try:
             number = parse_quantity(value, Dimension.NUMBER)

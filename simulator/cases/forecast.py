@@ -101,10 +101,10 @@ class Time(Section):
         "Design life", "An age, as 120 year, or a date.", None, blank="100 years"
     )
     points: Annotated[int, Count(2, MOST_TIMES)] = words(
-        "Number of times", "Evenly spaced on a log scale.", 200
+        "Number of times", "Evenly spaced on a log scale.", 200, advanced=True
     )
     at: Annotated[list[Moment], Field(min_length=1, max_length=MOST_TIMES)] | None = words(
-        "Or these times",
+        "Chosen times",
         "Ages or dates, in place of the design life and the number of times.",
         None,
         advanced=True,

@@ -84,6 +84,9 @@ class Priors(Relaxation):
         "The prior of its fall in each log cycle of time.",
         default_factory=lambda: WidePrior.on("beta"),
     )
+    floor: Annotated[float, _FRICTION] | None = words(
+        "Floor", "The prior of the least friction ratio.", None
+    )
 
     @field_validator("t0")
     @classmethod
@@ -119,8 +122,9 @@ class CalibrationCase(MonitoringCase):
     )
     relaxation: Priors = words(
         "Relaxation",
-        f"{RELAXATION_LAW} Distributions are the priors. If none of α, β and the floor has one,"
-        " all three get wide priors, and exact values here are not used.",
+        RELAXATION_LAW,
+        note="In a calibration, distributions are the priors. If none of α, β and the floor has"
+        " one, all three get wide priors, and exact values here are not used.",
         default_factory=Priors,
         validate_default=True,
     )

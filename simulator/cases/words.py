@@ -29,6 +29,8 @@ class Hints:
     series: bool = False
     # What one table of a list is called.
     item: str = "row"
+    # What a section's user must not miss.
+    note: str = ""
     # A section that leads the form.
     first: bool = False
     # Whether an optional section has an on/off switch. Without one, it is on when it is filled in.

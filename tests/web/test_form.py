@@ -8,13 +8,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import simulator
+from simulator.analyses.registry import MODULES
 from simulator.cases import paths
 from simulator.cases.documents import parse_document
-from simulator.cases.monitoring import ComparisonCase
-from simulator.readings import ReadOptions
+from simulator.cases.words import hints_of
+from simulator.examples import example_names, example_text
 from tests.support.cases import METRO, forecasts, metro, normal
 from tests.support.web import submitted
-from worker.web.pages.form_layout import groups
+from worker.web.pages.form_layout import all_groups, schema_of
 from worker.web.pages.form_values import (
     after_action,
     beyond_the_form,
@@ -23,18 +24,42 @@ from worker.web.pages.form_values import (
     values_of,
 )
 
-CONTROLS = [each.path for group in groups() for each in controls_of(group, 1)]
+CONTROLS = sorted(
+    {each.path for kind in MODULES for group in all_groups(kind) for each in controls_of(group, 1)}
+)
 
 
-def test_every_input_of_the_schema_has_a_field():
-    inputs = {
-        path
-        for path in paths.all_paths(ComparisonCase)
-        if not any(other.startswith(f"{path}.") for other in paths.all_paths(ComparisonCase))
-    }
-    of_files = {*vars(ReadOptions()), "file", "time", "value", "source", "notes"} - {"unit"}
-    assert inputs - set(CONTROLS) == {"kind", "name", "sweep", *(f"readings.{k}" for k in of_files)}
-    assert len(CONTROLS) == len(set(CONTROLS))
+@pytest.mark.parametrize("kind", MODULES)
+def test_every_input_has_one_field_unless_the_schema_keeps_it_for_the_text(kind):
+    schema = schema_of(kind)
+    every = list(paths.all_paths(schema))
+    inputs = {path for path in every if not any(other.startswith(f"{path}.") for other in every)}
+    fields = [each.path for group in all_groups(kind) for each in controls_of(group, 1)]
+    assert len(fields) == len(set(fields))
+    for path in inputs - {*fields, "kind", "name", "sweep"}:
+        *parents, key = paths.split(path)
+        section = paths.section_in(paths.annotation_at(schema, parents))
+        assert hints_of(section.model_fields[key]).text_only, path
+
+
+@pytest.mark.parametrize("name", example_names())
+def test_every_example_is_queued_unchanged_from_its_form_in_a_browser(name, visit, idle):
+    page = visit(idle, viewport={"width": 360, "height": 740})
+    page.goto(f"/form?example={name}")
+    assert page.locator("form.case").count() == 1
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    page.get_by_role("button", name="Run the case").click()
+    page.wait_for_url("**/jobs/*")
+    queued = idle.get(f"/api/v1/jobs/{page.url.rpartition('/')[2]}/case").json()
+    assert queued == parse_document(example_text(name))
+
+
+@pytest.mark.parametrize("kind", MODULES)
+def test_a_blank_form_says_beside_its_fields_what_is_missing(idle, kind):
+    assert f'name="kind" value="{kind}"' in idle.get("/form", params={"kind": kind}).text
+    reply = idle.post("/form", data={"kind": kind})
+    assert reply.status_code == 422
+    assert '<p class="error">' in reply.text
 
 
 @given(forecasts())
@@ -49,6 +74,9 @@ def test_distributions_stages_and_odd_numbers_come_back_as_typed():
             "name": "412",
             "ground.overlying.0.unit_weight": normal("18,5 kN/m³", 1e-5),
             "ground.surcharge": 0,
+            "ground.water": "Combined",
+            "arch.form": "full",
+            "tunnel.cover": normal(25, 1) | {"distribution": "Normal"},
             "stages": [
                 {"at": "2030-01-01", "water_table": -2},
                 {"at": 9, "surcharge": "1 000 psf"},
@@ -62,14 +90,16 @@ def test_distributions_stages_and_odd_numbers_come_back_as_typed():
 @pytest.mark.parametrize(
     ("change", "lost"),
     [
-        ({"sweep": {"relaxation.beta": [0.1]}}, "sweep"),
+        ({"sweep": [1]}, "sweep.0"),
+        ({"sweep": {"tunnel.cover": {"from": 1, "by": 2}}}, "sweep.tunnel.cover.by"),
+        ({"weather": {}}, "weather"),
+        ({"places": [{"name": "412"}]}, "places.0.name"),
         ({"name": "two\nlines"}, "name"),
         ({"tunnel.height": 3}, "tunnel.height"),
-        ({"ground.water": "Combined"}, "ground.water"),
-        ({"tunnel.cover": normal(25, 1) | {"distribution": "Normal"}}, "tunnel.cover.mean"),
         ({"ground.colour": "blue"}, "ground.colour"),
         ({"readings.series": "crown"}, "readings.series"),
-        ({"kind": "sand"}, "kind"),
+        ({"kind": "sand"}, "relaxation.alpha"),
+        ({"kind": "clay"}, "kind"),
     ],
 )
 def test_what_the_form_cannot_show_is_noticed(change, lost):
@@ -93,12 +123,53 @@ def test_a_hidden_field_is_not_sent_on():
     assert document_of(values) == metro(tunnel={"shape": "trapdoor", "width": 4, "cover": "25 m"})
 
 
-def test_a_sweep_is_copied_as_text_with_nothing_lost(idle):
-    case = metro({"sweep": {"tunnel.cover": [20, 30], "relaxation.beta": [0.1]}})
-    page = idle.get("/form", params={"job": submitted(idle, case)}).text
+def test_a_sweep_keeps_its_order_through_the_form_and_into_the_text(idle):
+    sweep = {"tunnel.cover": {"from": "20 m", "to": 30, "steps": 3}, "arch.form": ["full"]}
+    case = metro({"sweep": sweep})
+    page = idle.post("/form", data=values_of(case) | {"action": "text"}).text
     text = html.unescape(re.search(r"<textarea[^>]*>(.*)</textarea>", page, re.S)[1])
     assert parse_document(text) == case
-    assert list(parse_document(text)["sweep"]) == list(case["sweep"])
+    assert list(parse_document(text)["sweep"]) == list(sweep)
+    assert beyond_the_form(METRO | {"sweep": {"tunnel": {"cover": [20, 30]}}}) == []
+
+
+@pytest.mark.parametrize(
+    ("row", "anchor", "message"),
+    [
+        ({"values": "1"}, "sweep.1.key", "choose the input"),
+        ({"key": "tunnel.cover", "values": "1"}, "sweep.1.key", "another row"),
+        ({"key": "tunnel.length", "values": "1", "to": "2"}, "sweep.1", "give either"),
+        ({"key": "tunnel.length", "from": "1"}, "sweep.1", "give a list"),
+    ],
+)
+def test_a_faulty_row_of_a_sweep_is_refused_in_its_place(idle, row, anchor, message):
+    sent = values_of(metro({"sweep": {"tunnel.cover": [20, 30]}}))
+    reply = idle.post("/form", data=sent | {f"sweep.1.{key}": text for key, text in row.items()})
+    assert reply.status_code == 422
+    assert re.search(f'href="#{anchor}">[^<]+</a>: {message}', reply.text)
+
+
+def test_a_swept_input_follows_its_row():
+    values = {f"stages.{i}.at": str(i) for i in range(3)} | {"sweep.0.key": "stages.1.at"}
+    assert after_action(values, "remove:stages.0")["sweep.0.key"] == "stages.0.at"
+    assert after_action(values, "remove:stages.1")["sweep.0.key"] == ""
+
+
+def test_a_pasted_column_is_a_list_and_a_gap_in_it_is_not_closed_up():
+    values = {"kind": "shear-test", "test.p": "4,2\r\n\r\n9", "test.q": "1\t2; 3;"}
+    assert document_of(values)["test"] == {"p": ["4,2", "", 9], "q": [1, 2, 3]}
+
+
+def test_changing_the_kind_and_back_loses_nothing(visit, idle):
+    page = visit(idle, java_script_enabled=False)
+    page.goto("/form?example=comparison")
+    page.get_by_role("button", name=re.compile("^Forecast")).click()
+    assert "Readings" in page.locator("#unused").inner_text()
+    page.get_by_role("button", name=re.compile("^Compare")).click()
+    page.get_by_role("button", name="Run the case").click()
+    page.wait_for_url("**/jobs/*")
+    queued = idle.get(f"/api/v1/jobs/{page.url.rpartition('/')[2]}/case").json()
+    assert queued == parse_document(example_text("comparison"))
 
 
 def test_a_long_list_of_readings_is_carried_past_the_form_and_the_editor(idle):
@@ -128,8 +199,11 @@ def test_sending_a_page_twice_queues_one_job_unless_it_was_changed(idle):
 
 _NAMES = st.sampled_from([*CONTROLS, "kind", "name", "aside", "stages.7.at", "stages.0"])
 _PARTS = st.sampled_from(["", ".distribution", ".mean"])
-_TEXTS = st.text(max_size=8) | st.sampled_from(["normal", "calibration", "0", "1e99", "box"])
+_TEXTS = st.text(max_size=8) | st.sampled_from(
+    ["normal", "calibration", "0", "1e99", "box", "[1", "k0"]
+)
 _ACTIONS = ["run", "text", "add:stages", "add:tunnel", "remove:stages.0", "remove:x", ""]
+_ACTIONS += ["add:sweep", "kind:sand", "kind:x"]
 
 
 @given(st.dictionaries(st.builds(str.__add__, _NAMES, _PARTS), _TEXTS), st.sampled_from(_ACTIONS))

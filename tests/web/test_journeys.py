@@ -174,7 +174,8 @@ def test_a_logger_file_is_stored_compared_and_calibrated(visit, live, live_servi
     expect(page.locator("#status li")).to_have_text(result.tables["reasons"]["reason"])
 
     follow(page, "Copy to a new case")
-    page.get_by_role("radio", name="Calibrate").check()
+    press(page, "Calibrate")
+    expect(page.get_by_role("button", name="Calibrate", pressed=True)).to_be_focused()
     result = live_service.jobs.result(run(page))
     assert result.kind == "calibration"
     for warning in result.warnings:

@@ -1,4 +1,4 @@
-"""Making a new case, in the forecast form or as text."""
+"""Making a new case, in its kind's form or as text."""
 
 import secrets
 from collections.abc import Sequence
@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, Request, Response
 
+from simulator.analyses.registry import MODULES, kind_name
 from simulator.cases.documents import parse_document, toml_text
 from simulator.decoding import decode
 from simulator.errors import CaseError, ClayloadError, Problem
@@ -16,19 +17,18 @@ from worker.errors import UnavailableError
 from worker.service import Service
 from worker.web.needs import TheService
 from worker.web.pages import drafts
-from worker.web.pages.form_layout import KINDS, WITH_READINGS
+from worker.web.pages.form_layout import has_control, related_kinds
+from worker.web.pages.form_texts import Values
 from worker.web.pages.form_values import (
-    Values,
     after_action,
     beyond_the_form,
+    blank_values,
     document_of,
     values_of,
 )
-from worker.web.pages.form_view import form_view
+from worker.web.pages.form_view import FormView
 from worker.web.pages.forms import Posted, file_in, go_to, problems_of, texts_in
 from worker.web.templating import render, url
-
-_MOST_READINGS_SHOWN = 100
 
 router = APIRouter()
 
@@ -48,23 +48,17 @@ class _Draft:
         stored: list[str] = []
         with suppress(UnavailableError):  # what was typed must not be lost
             stored = [series.name for series in self.service.series.list()]
-        view = form_view(values, problems, stored, self.aside, action)
-        return self._page("form.html", problems, view=view, kinds=KINDS)
+        view = FormView(values, problems, stored, self.aside, action)
+        return self._page("form.html", problems, view=view)
 
     def editor(
         self, text: str, problems: Sequence[Problem] = (), unfit: Sequence[str] = ()
     ) -> Response:
-        return self._page(
-            "editor.html",
-            problems,
-            text=text,
-            unfit=unfit,
-            asked_for_form=self.request.method == "POST",
-        )
+        return self._page("editor.html", problems, text=text, unfit=unfit, kinds=MODULES)
 
     def as_text(self, document: dict[str, Any], unfit: Sequence[str] = ()) -> Response:
         draft = self
-        if 0 < self.aside <= _MOST_READINGS_SHOWN:
+        if 0 < self.aside <= drafts.MOST_READINGS_SHOWN:
             document, draft = self._whole(document), replace(self, aside=0)
         text = example_text(self.origin.example) if self.origin.example in example_names() else ""
         if not text or parse_document(text) != document:  # else keep the example's comments
@@ -93,23 +87,48 @@ class _Draft:
         )
 
 
+def open_filled(
+    request: Request,
+    service: Service,
+    document: dict[str, Any],
+    origin: drafts.Origin | None = None,
+) -> Response:
+    """A page with the case in its kind's form if that can hold it all, else in the editor.
+
+    Give the `origin` if the case has its lists of readings from there: they need not then be shown.
+    """
+    aside = 0
+    if origin and (drafts.holds_a_long_record(document) or beyond_the_form(document)):
+        document, aside = drafts.set_readings_aside(document)
+    unfit = beyond_the_form(document)
+    draft = _Draft(request, service, origin or drafts.Origin(), aside)
+    return draft.as_text(document, unfit) if unfit else draft.form(values_of(document))
+
+
 @router.get("/new")
 def starting_points(request: Request) -> Response:
-    return render(request, "new.html", examples=drafts.examples(), form_kinds=KINDS)
+    return render(
+        request,
+        "new.html",
+        examples=drafts.examples(),
+        kinds=MODULES,
+        lining_kinds=related_kinds("forecast"),
+    )
 
 
 @router.get("/form")
 def open_case(
     request: Request, service: TheService, origin: TheOrigin, kind: str = "", series: str = ""
 ) -> Response:
-    """The origin's case in the form if that can hold it all, else in the editor."""
-    whole = origin.document(service)
-    if kind in WITH_READINGS:
-        whole = drafts.set_against(whole, kind, series)
-    document, aside = drafts.set_readings_aside(whole)
-    draft = _Draft(request, service, origin, aside)
-    unfit = beyond_the_form(document)
-    return draft.as_text(document, unfit) if unfit else draft.form(values_of(document))
+    """The origin's case or a blank one, as another `kind` or on a `series` if those are given."""
+    document = origin.document(service)
+    if not document:
+        values = blank_values(kind if kind in MODULES else "forecast")
+        picked = {"readings.series": series} if series else {}
+        return _Draft(request, service, origin, 0).form(values | picked)
+    if kind in MODULES:
+        document = drafts.set_against(document, kind, series)
+    return open_filled(request, service, document, origin)
 
 
 @router.post("/form")
@@ -117,16 +136,20 @@ def send_form(request: Request, service: TheService, origin: TheOrigin, form: Po
     sent = texts_in(form)
     draft = _Draft(request, service, origin, _aside(sent))
     action = sent.get("action", "run")
-    values = after_action(sent, action)
+    typed = action.removeprefix("kind:") if action.startswith("kind:") else sent.get("kind")
+    try:
+        kind = kind_name(typed or "forecast")
+    except CaseError as error:
+        return draft.form(after_action(sent | {"kind": "forecast"}, ""), error.problems)
+    values = after_action(sent | {"kind": kind}, action)
     if action not in ("run", "text"):
         return draft.form(values, action=action)
-    document = document_of(values)
-    if document["kind"] in WITH_READINGS:
-        document.setdefault("readings", {})
     try:
+        document = document_of(values)
         if action == "text":
             return draft.as_text(document)
-        if drafts.lacks_readings(document) and not draft.aside:
+        must_pick = not draft.aside and not has_control(kind, "readings.value")
+        if must_pick and drafts.lacks_readings(document):
             raise CaseError.at("readings.series", "choose one; to store one, go to Readings")
         return draft.run(document, sent.get("page_key", ""))
     except ClayloadError as error:

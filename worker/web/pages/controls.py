@@ -2,75 +2,122 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal, get_origin
+from datetime import datetime
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic.fields import FieldInfo
 
 from simulator.cases import paths
 from simulator.cases.base import Case
 from simulator.cases.fields import Count, Quantity, When
-from simulator.cases.lookup import quantity_at
+from simulator.cases.words import Hints, hints_of
 from simulator.runs.inputs import typed_text
 
-_UNIT_SIGNS = {"kN/m3": "kN/m³", "deg": "°", "day": "days"}
+Holds = Literal["number", "text", "flag", "anything"]
+
+_UNIT_SIGNS = {"deg": "°", "day": "days"}
+_RAISED = str.maketrans("23", "²³")
 
 
 @dataclass(frozen=True)
 class Control:
-    """One field of a case. `default` is what holds if it is left blank.
+    """One field of a case. `default` is the text of what holds if it is left blank.
 
-    It is shown, and read, only for the tunnel `shapes` that it lists, if it lists any.
+    `depth` is 1 for a list of what it `holds`, and 2 for a list of pairs; with `or_one`, a single
+    value will do too. It takes only its `choices`, if it has any, and `words` besides numbers.
     """
 
     path: str
     label: str
-    help: str
-    holds: Literal["number", "numbers", "text"]
+    help: str = ""
+    holds: Holds = "number"
+    depth: int = 0
+    or_one: bool = False
     unit: str = ""
+    range: str = ""
     default: str = ""
+    required: bool = False
     uncertain: bool = False
     choices: Mapping[str, str] = field(default_factory=dict)
-    shapes: tuple[str, ...] = ()
+    words: Mapping[str, str] = field(default_factory=dict)
+    hints: Hints = field(default_factory=Hints)
+
+    @property
+    def governor(self) -> str:
+        """The path of the choice that decides whether this control counts, if one does."""
+        parents = paths.split(self.path)[:-1]
+        return ".".join([*parents, self.hints.only_for[0]]) if self.hints.only_for else ""
+
+    def goes_with(self, choice: str) -> bool:
+        """Whether it counts when its governor has that value."""
+        return not choice or choice in self.hints.only_for[1:]
 
 
-def control(
-    schema: type[Case],
-    path: str,
-    label: str = "",
-    words: str | None = None,
-    *,
-    names: Mapping[str, str] | None = None,
-    shapes: tuple[str, ...] = (),
-) -> Control:
-    """The control for a field. `words` replace its description, and `names` word its choices."""
-    *parents, key = steps = paths.split(path)
-    section = paths.section_in(paths.annotation_at(schema, parents))
-    if section is None:
-        raise KeyError(path)
-    declared = section.model_fields[key]
+def title_of(key: str, declared: FieldInfo) -> str:
+    """A field's title, or else its key in words."""
+    return declared.title or _in_words(key)
+
+
+def control(schema: type[Case], path: str, declared: FieldInfo) -> Control:
+    """The control for a field. One of no known shape takes any value, as TOML or JSON."""
+    steps, hints = paths.split(path), hints_of(declared)
     parts = list(paths.parts_of(paths.annotation_at(schema, steps)))
-    quantity = quantity_at(schema, path)
-    unit = quantity.dimension.unit if quantity else ""
-    default = None if declared.is_required() else declared.default
-    choices = {
-        part: (names or {}).get(part, part.replace("_", " ").capitalize())
-        for part in parts
-        if isinstance(part, str)
-    }
-    if choices and default is None and not declared.is_required():
-        choices = {"": (names or {}).get("", "Not set"), **choices}
+    or_one = any(_is_value(part) for part in parts)
+    every, depth = parts, 0
+    while items := [get_args(p)[0] for p in parts if get_origin(p) in (list, tuple)]:
+        parts, depth = list(paths.parts_of(items[0])), depth + 1
+        every = [*every, *parts]
 
-    holds: Literal["number", "numbers", "text"] = "text"
-    if any(get_origin(part) is list for part in parts):
-        holds = "numbers"
-    elif any(isinstance(part, Quantity | Count | When) or part is Any for part in parts):
-        holds = "number"
+    types = {part for part in every if _is_value(part) and not isinstance(part, str)}
+    named = {p: hints.choices.get(p, _in_words(p)) for p in every if isinstance(p, str)}
+    holds = _holds(types)
+    if holds == "flag":
+        named = {"true": "Yes", "false": "No"}
+    closed = not depth and types <= {bool}
+
+    markers = [part.elapsed if isinstance(part, When) else part for part in every]
+    measure = next((part for part in markers if isinstance(part, Quantity | Count)), None)
+    quantity = measure if isinstance(measure, Quantity) else None
+    unit = quantity.dimension.unit if quantity else ""
+    has_default = not (declared.is_required() or declared.default_factory)
     return Control(
         path=path,
-        label=label or key.replace("_", " ").capitalize(),
-        help=(declared.description or "") if words is None else words,
+        label=title_of(steps[-1], declared),
+        help=declared.description or "",
         holds=holds,
-        unit=_UNIT_SIGNS.get(unit, unit),
-        default="" if default is None else typed_text(default).removesuffix(".0"),
-        uncertain=bool(quantity and quantity.uncertain),
-        choices=choices,
-        shapes=shapes,
+        depth=depth,
+        or_one=or_one and depth > 0,
+        unit=_UNIT_SIGNS.get(unit, unit.translate(_RAISED)),
+        range=measure.range_text if measure else "",
+        default=_default_text(declared.default) if has_default else "",
+        required=declared.is_required(),
+        uncertain=bool(quantity and quantity.uncertain and schema.takes_distributions)
+        and not depth,
+        choices=named if closed else {},
+        words={} if closed else named,
+        hints=hints,
     )
+
+
+def _is_value(part: Any) -> bool:
+    """Whether a part of an annotation is a single value's type or word, not a marker or a list."""
+    if get_origin(part) is not None:
+        return get_origin(part) is dict
+    return part is not type(None) and isinstance(part, type | str)
+
+
+def _holds(types: set[Any]) -> Holds:
+    if types <= {str}:
+        return "text"
+    if types == {bool}:
+        return "flag"
+    return "number" if types <= {float, int, datetime, str, Any} else "anything"
+
+
+def _default_text(default: Any) -> str:
+    items = default if isinstance(default, list | tuple) else [default]
+    return "; ".join(typed_text(item).removesuffix(".0") for item in items if item is not None)
+
+
+def _in_words(name: str) -> str:
+    return name.replace("_", " ").capitalize()

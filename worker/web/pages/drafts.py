@@ -21,12 +21,13 @@ from worker.service import Job, Service
 from worker.web.downloads import file_stem
 from worker.web.templating import url
 
+MOST_READINGS_SHOWN = 100
 _BULK = ("time", "value", "source", "notes")
 
 
 @dataclass(frozen=True)
 class Origin:
-    """What a new case was copied from. With nothing set, it is a blank forecast."""
+    """What a new case was copied from. With nothing set, it is blank."""
 
     example: str = ""
     job: str = ""
@@ -52,7 +53,7 @@ class Origin:
             return service.jobs.case(self.job)
         if self.schedule:
             return service.schedules.case(self.schedule)
-        return {"kind": "forecast", "tunnel": {"shape": "circle"}}
+        return {}
 
 
 class Example(NamedTuple):
@@ -74,11 +75,17 @@ def examples() -> list[Example]:
 
 
 def set_against(document: Mapping[str, Any], kind: str, series: str) -> dict[str, Any]:
-    """A forecast's case as a comparison or a calibration on a stored series."""
+    """The case as another kind, on a stored series if one is named."""
     case = {**document, "kind": kind}
     if series and paths.value_at(document, ["readings", "series"]) != series:
         case["readings"] = {"series": series}  # a sign or an offset belongs to the other gauge
     return case
+
+
+def holds_a_long_record(document: Mapping[str, Any]) -> bool:
+    """Whether the case has more readings than are worth showing."""
+    values = paths.value_at(document, ["readings", "value"])
+    return isinstance(values, list) and len(values) > MOST_READINGS_SHOWN
 
 
 def set_readings_aside(document: dict[str, Any]) -> tuple[dict[str, Any], int]:

@@ -1,144 +1,179 @@
-"""Between a case and the texts in the form's fields, both ways."""
+"""Between a case and the texts in its form's fields, both ways."""
 
-import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+from simulator.analyses.registry import kind_name
 from simulator.cases import paths
-from simulator.cases.distributions import PARAMETERS
-from simulator.runs.inputs import typed_text
+from simulator.errors import CaseError
+from worker.web.pages import form_sweep
 from worker.web.pages.controls import Control
-from worker.web.pages.form_layout import KINDS, Group, Rows, groups
+from worker.web.pages.form_layout import Group, all_groups, groups
+from worker.web.pages.form_texts import Values, as_read, texts_of, value_of
 
-Values = dict[str, str]
 
-_PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d{1,30})?([eE][+-]?\d\d?)?", re.ASCII)
+def blank_values(kind: str) -> Values:
+    """A form with nothing typed, and the first option of each choice that has to be made."""
+    values = {"kind": kind}
+    for group in all_groups(kind):
+        if group.switch and group.hints.starts_on:
+            values[group.switch] = "on"
+        for each in controls_of(group, 0):
+            if each.required and each.choices and not group.optional:
+                values[each.path] = next(iter(each.choices))
+    return values
 
 
 def values_of(document: Mapping[str, Any]) -> Values:
-    """The text of each field that the case fills. Whatever has no field is passed over."""
+    """The text of each field that the case fills. `beyond_the_form` says what that leaves out."""
+    document = _with_sweep_rows(document)
     values = {key: str(document[key]) for key in ("kind", "name") if document.get(key)}
-    for group in groups():
-        items = paths.value_at(document, paths.split(group.rows.path)) if group.rows else None
-        for each in controls_of(group, len(items) if isinstance(items, list) else 0):
-            values |= _texts(each, paths.value_at(document, paths.split(each.path)))
+    for group in all_groups(document["kind"]):
+        given = paths.value_at(document, paths.split(group.path))
+        if group.switch and given is not None:
+            values[group.switch] = "on"
+        count = min(len(given), group.most) if isinstance(given, list) else 0
+        for each in controls_of(group, count):
+            values |= texts_of(each, paths.value_at(document, paths.split(each.path)))
     return values
 
 
 def document_of(values: Values) -> dict[str, Any]:
-    """The case that the fields describe. A blank field, or one that is hidden, is left out."""
+    """The case that the fields describe. What is blank, hidden or switched off is left out."""
     kind = values.get("kind", "forecast")
     document: dict[str, Any] = {"kind": kind}
     if values.get("name"):
         document["name"] = values["name"]
-    for group in groups():
-        if kind not in group.kinds:
-            continue
-        count = row_count(group.rows, values)
-        if group.rows and count:
-            document = paths.with_value(document, paths.split(group.rows.path), [{}] * count)
-        for each in controls_of(group, count):
-            hidden = each.shapes and values.get("tunnel.shape") not in each.shapes
-            if not hidden and (value := _value(each, values)) is not None:
-                document = paths.with_value(document, paths.split(each.path), value)
+    for path, value in _entries(groups(kind), values):
+        document = paths.with_value(document, paths.split(path), value)
+    if "sweep" in document:
+        document["sweep"] = form_sweep.table_of(document.pop("sweep"))
     return document
 
 
 def beyond_the_form(document: Mapping[str, Any]) -> list[str]:
     """The keys that would not come back the same from the form. Empty if it holds the case."""
-    if not isinstance(document.get("kind"), str) or document["kind"] not in KINDS:
+    try:
+        kind = kind_name(document.get("kind"))
+    except CaseError:
         return ["kind"]
-    if document.get("sweep"):
-        return ["sweep"]
     as_sent = {
         name: re.sub("[\r\n]", "", text).strip() for name, text in values_of(document).items()
     }
-    before, after = dict(_leaves(document)), dict(_leaves(document_of(as_sent)))
-    defaults = {c.path: c.default for group in groups() for c in group.controls if c.choices}
-    return [
-        path
-        for path in before | after
-        if before.get(path, defaults.get(path)) != after.get(path, defaults.get(path))
-    ]
+    try:
+        returned = document_of(after_action(as_sent, "run"))
+    except CaseError:
+        return ["sweep"]
+    may_be_empty = {group.path for group in all_groups(kind) if not group.optional}
+    before, after = (
+        dict(_leaves({**case, "kind": kind}, may_be_empty)) for case in (document, returned)
+    )
+    return [path for path in before | after if before.get(path) != after.get(path)]
 
 
 def controls_of(group: Group, rows: int) -> list[Control]:
-    """A group's controls, with those of so many rows."""
-    repeated = [group.rows.row(i) for i in range(min(rows, group.rows.most))] if group.rows else []
-    return [*group.controls, *(each for row in repeated for each in row)]
+    """A group's controls, or those of so many of its rows."""
+    if not group.most:
+        return list(group.controls)
+    return [each for index in range(rows) for each in group.row(index)]
 
 
-def row_count(rows: Rows | None, values: Values) -> int:
-    """How many rows the form has."""
-    return len(_split(rows, values)[1]) if rows else 0
+def row_count(group: Group, values: Values) -> int:
+    """How many rows the group has."""
+    return len(_split(group, values)[1]) if group.most else 0
+
+
+def is_filled(group: Group, values: Values) -> bool:
+    """Whether anything is typed or chosen in the group, or in one inside it."""
+    return any(
+        value_of(each, values) is not None
+        for part in group.walk()
+        for each in controls_of(part, row_count(part, values))
+    )
+
+
+def is_on(group: Group, values: Values) -> bool:
+    """Whether the group counts. If its switch was not sent, it does when it is filled in."""
+    if group.switch and group.switch in values:
+        return values[group.switch] == "on"
+    return not group.switch or is_filled(group, values)
 
 
 def after_action(values: Values, action: str) -> Values:
     """The fields after "add:PATH" or "remove:PATH.INDEX". Any other action drops blank rows."""
     verb, _, target = action.partition(":")
-    for rows in (group.rows for group in groups() if group.rows):
-        values, items = _split(rows, values)
-        if verb == "add":
-            items += [{_key(rows.controls[0]): ""}] * (target == rows.path)
-        elif verb == "remove":
-            items = [item for i, item in enumerate(items) if target != f"{rows.path}.{i}"]
-        else:
-            items = [item for item in items if any(item.values())]
-        for index, item in enumerate(items):
-            values |= {f"{rows.path}.{index}.{key}": text for key, text in item.items()}
+    for group in all_groups(values.get("kind", "forecast")):
+        if not group.most:
+            continue
+        values, rows = _split(group, values)
+        if verb == "remove":
+            rows = {old: row for old, row in rows.items() if target != f"{group.path}.{old}"}
+        elif verb != "add":
+            rows = {old: row for old, row in rows.items() if any(row.values())}
+        values = _with_sweep_following(values, group, list(rows))
+        for index, row in enumerate(rows.values()):
+            values |= {f"{group.path}.{index}.{key}": text for key, text in row.items()}
+        if verb == "add" and target == group.path:
+            values[group.row(len(rows))[0].path] = ""
     return values
 
 
-def _split(rows: Rows, values: Values) -> tuple[Values, list[Values]]:
-    """The fields outside these rows, and each row's own."""
+def _entries(parts: Iterable[Group], values: Values) -> Iterator[tuple[str, Any]]:
+    """Each path with its value, a table or a list before what is in it."""
+    for group in parts:
+        if not is_on(group, values):
+            continue
+        count = row_count(group, values)
+        if count:
+            yield group.path, [{}] * count
+        elif not group.most and (group.switch or group.required):
+            yield group.path, {}
+        controls = {each.path: each for each in controls_of(group, count)}
+        for each in controls.values():
+            governor = controls.get(each.governor)
+            if governor and not each.goes_with(values.get(governor.path) or governor.default):
+                continue
+            if (value := value_of(each, values)) is not None:
+                yield each.path, value
+        if not group.optional or group.switch or is_filled(group, values):
+            yield from _entries(group.children, values)
+
+
+def _split(group: Group, values: Values) -> tuple[Values, dict[int, Values]]:
+    """The fields outside the group's rows, and each row's own by its index."""
     rest: Values = {}
-    items: dict[int, Values] = {}
+    rows: dict[int, Values] = {}
     for name, text in values.items():
-        if match := re.fullmatch(rf"{re.escape(rows.path)}\.([0-9]{{1,4}})\.(.+)", name):
-            items.setdefault(int(match[1]), {})[match[2]] = text
+        if match := re.fullmatch(rf"{re.escape(group.path)}\.([0-9]{{1,4}})\.(.+)", name):
+            rows.setdefault(int(match[1]), {})[match[2]] = text
         else:
             rest[name] = text
-    return rest, [items[index] for index in sorted(items)]
+    return rest, dict(sorted(rows.items()))
 
 
-def _key(each: Control) -> str:
-    return each.path.rpartition(".")[2]
+def _with_sweep_following(values: Values, group: Group, kept: list[int]) -> Values:
+    """A swept input of a row follows that row as the list closes up, or is unset if it goes."""
+    moved = {}
+    for name, key in values.items():
+        match = re.fullmatch(rf"{re.escape(group.path)}\.([0-9]{{1,4}})(\..+)", key)
+        if match and re.fullmatch(r"sweep\.\d+\.key", name):
+            old = int(match[1])
+            moved[name] = f"{group.path}.{kept.index(old)}{match[2]}" if old in kept else ""
+    return values | moved
 
 
-def _texts(each: Control, value: Any) -> Values:
-    if value is None:
-        return {}
-    if isinstance(value, Mapping):
-        known = each.uncertain and str(value.get("distribution")) in PARAMETERS
-        return {f"{each.path}.{key}": typed_text(v) for key, v in value.items()} if known else {}
-    text = "; ".join(map(typed_text, value)) if isinstance(value, list) else typed_text(value)
-    return {} if each.choices and text not in each.choices else {each.path: text}
+def _with_sweep_rows(document: Mapping[str, Any]) -> dict[str, Any]:
+    rows = list(form_sweep.rows_of(document.get("sweep")))
+    return {**document, "kind": kind_name(document.get("kind")), "sweep": rows}
 
 
-def _value(each: Control, values: Values) -> Any:
-    if each.uncertain and (family := values.get(f"{each.path}.distribution")):
-        given = {key: values.get(f"{each.path}.{key}") for key in PARAMETERS.get(family, ())}
-        return {"distribution": family} | {k: _typed(text) for k, text in given.items() if text}
-    text = values.get(each.path)
-    if not text or (each.choices and text == each.default):
-        return None
-    match each.holds:
-        case "number":
-            return _typed(text)
-        case "numbers":
-            return [_typed(item.strip()) for item in text.split(";") if item.strip()]
-    return text
-
-
-def _typed(text: str) -> Any:
-    """A plain number as a number. Anything else stays text, for the simulator to read."""
-    return json.loads(text) if _PLAIN_NUMBER.fullmatch(text) else text
-
-
-def _leaves(value: Any, path: str = "") -> Iterator[tuple[str, Any]]:
+def _leaves(value: Any, may_be_empty: set[str], path: str = "") -> Iterator[tuple[str, Any]]:
     if isinstance(value, Mapping | list):
+        if not value and path not in may_be_empty:
+            yield path, value
         for key, item in value.items() if isinstance(value, Mapping) else enumerate(value):
-            yield from _leaves(item, f"{path}.{key}" if path else str(key))
+            step = ".".join(paths.split(key)) if path == "sweep" and isinstance(key, str) else key
+            yield from _leaves(item, may_be_empty, f"{path}.{step}" if path else str(step))
     elif value is not None:
-        yield path, _typed(typed_text(value))
+        yield path, as_read(value)

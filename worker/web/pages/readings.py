@@ -7,10 +7,10 @@ from worker.service import ImportReport, Service
 from worker.web.needs import HeavyTurn, TheService
 from worker.web.pages import drafts
 from worker.web.pages.charts import series_chart
-from worker.web.pages.form_layout import KINDS
 from worker.web.pages.forms import go_to
 from worker.web.templating import render, url
 
+_KINDS_OFFERED = ("forecast", "comparison", "calibration")
 _JOBS_OFFERED = 40
 
 router = APIRouter()
@@ -50,7 +50,7 @@ def series_page(
     """A series' page. After an import it has the `report`, and the address of that `upload`."""
     recent = [
         job
-        for kind in KINDS
+        for kind in _KINDS_OFFERED
         for job in service.jobs.list(kind=kind, limit=_JOBS_OFFERED).items
         if job.schedule is None
     ]
