@@ -14,7 +14,7 @@ from worker.web.pages.controls import Control
 
 Values = dict[str, str]
 
-_PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d{1,30})?([eE][+-]?\d\d?)?", re.ASCII)
+_PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d{1,30})?([eE](\+?\d\d?|-\d{1,3}))?", re.ASCII)
 # A row or a column that is pasted from a spreadsheet is a list too.
 _BETWEEN_ITEMS = re.compile(r";\s*|\r?\n|\t")
 _BETWEEN_PAIRS = re.compile(r";\s*|\r?\n")
@@ -34,7 +34,9 @@ def texts_of(each: Control, value: Any) -> Values:
     text = _plain_text(value)
     if each.or_one and isinstance(value, list) and len(value) == 1:
         text += ";"
-    if not each.choices and not _is_same(each, _read(each, text), value):
+    fits_a_box = text and text == text.strip() and text.isprintable()
+    verbatim = each.choices or (each.holds == "text" and not each.depth)
+    if not verbatim and not (fits_a_box and _is_same(each, _read(each, text), value)):
         text = json.dumps(value, ensure_ascii=False)
     return {each.path: text}
 
