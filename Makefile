@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: run serve test lint
+.PHONY: run serve quick test lint
 
 # Queue the example on a real worker, print its load history, and write a figure and a report.
 run: .venv/has-clayload
@@ -11,8 +11,13 @@ run: .venv/has-clayload
 serve: .venv/has-clayload
 	$(BIN)/clayload serve
 
+# The tests that need no server, worker or browser.
+quick: .venv/has-test
+	$(BIN)/pytest -n 2 --dist worksteal -m "not slow"
+
+# More processes than two cores, since the tests of the service spend much of their time waiting.
 test: .venv/has-test
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 4 --dist worksteal
 
 lint: .venv/has-test .venv/has-lint
 	$(BIN)/ruff check .

@@ -1,11 +1,24 @@
 """Settings for the whole suite."""
 
+import gc
 import os
+import signal
+import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
 
-pytest_plugins = ["tests.support.commands", "tests.support.fixtures"]
+pytest_plugins = ["tests.support.commands", "tests.support.fixtures", "tests.support.sorting"]
+
+# The tests keep every core busy, so BLAS's threads would only spin. NumPy reads this on import.
+for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+    os.environ.setdefault(name, "1")
+# Many containers forbid bytecode, and each process that a test starts would compile clayload again.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
+# A script's background job ignores Ctrl-C, and so would the programs that the tests send it to.
+if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile(
     "seeded",
@@ -24,6 +37,10 @@ def _away_from_the_users_data(tmp_path_factory):
             patch.delenv(name)
         patch.setenv("CLAYLOAD_HOME", str(tmp_path_factory.mktemp("home")))
         yield
+
+
+def pytest_collection_finish():
+    gc.freeze()  # What is imported by now stays, so the collector need not walk it again and again.
 
 
 def _fail_a_skip_in_ci(report):

@@ -5,7 +5,6 @@ import json
 import os
 import re
 import shutil
-import site
 import subprocess
 import sys
 import tomllib
@@ -49,7 +48,8 @@ def repository(tmp_path):
 def install_and_submit(requirement, folder):
     venv.create(folder / "venv", symlinks=True)
     (packages,) = (folder / "venv").glob("lib/*/site-packages")
-    (packages / "borrowed.pth").write_text("\n".join(site.getsitepackages()))
+    borrowed = [path for path in sys.path if path.endswith("-packages")]
+    (packages / "borrowed.pth").write_text("\n".join(borrowed))
     python, clayload = folder / "venv/bin/python", folder / "venv/bin/clayload"
     run(python, "-m", "pip", "install", *OFFLINE, "--ignore-installed", requirement)
 
@@ -63,6 +63,7 @@ def install_and_submit(requirement, folder):
     )
 
 
+@pytest.mark.slow
 def test_a_wheel(repository, tmp_path):
     run(sys.executable, "-m", "pip", "wheel", *OFFLINE, "-w", tmp_path, repository)
     (wheel,) = tmp_path.glob("*.whl")
@@ -75,6 +76,7 @@ def test_a_wheel(repository, tmp_path):
     install_and_submit(wheel, tmp_path)
 
 
+@pytest.mark.slow
 def test_a_git_url(repository, tmp_path):
     install_and_submit(f"git+{repository.as_uri()}", tmp_path)
 

@@ -63,6 +63,7 @@ def test_a_floor_that_is_not_reached_is_only_capped():
     assert warned(result, "far beyond the record")
 
 
+@pytest.mark.slow
 def test_the_band_holds_the_truth_under_noise_that_it_is_not_told_of():
     found = accuracy(SCENARIOS["daily"], range(900, 940))
     assert found["held"] >= 0.8  # a true 90 % passes this with 98 % of seeds

@@ -123,6 +123,7 @@ def test_every_case_is_refused_or_answered_in_full(kind):
     assert answered > COUNT / 10
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", GAPS)
 def test_extreme_cases_can_be_drawn(kind):
     drawn = [export(result, "svg") for _, result in answers(kind, 12)]

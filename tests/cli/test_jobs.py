@@ -19,6 +19,7 @@ def submit(clayload, path):
     return ran.out.strip()
 
 
+@pytest.mark.slow
 def test_submit_and_wait_starts_its_own_embedded_worker(clayload, case_file):
     ran = clayload("submit", case_file(METRO), "--wait", "--format", "json", "--out", "p.png")
     assert ran.data == simulator.run(METRO).to_dict()
@@ -29,6 +30,7 @@ def test_submit_and_wait_starts_its_own_embedded_worker(clayload, case_file):
         assert not service.workers()
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("either_service")
 def test_a_job_from_submission_to_deletion(clayload, case_file, service):
     first = submit(clayload, case_file(metro(name="=1+1")))

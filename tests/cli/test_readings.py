@@ -70,6 +70,7 @@ def test_a_file_beside_the_case_and_a_stored_series_give_the_same_numbers(claylo
         simulator.run(by_name)
 
 
+@pytest.mark.slow
 def test_a_job_carries_its_files_content(clayload, case_file):
     saved("days,Crown (kPa)\n1,370\n5,380\n30,390\n90,395\n")
     path = case_file(

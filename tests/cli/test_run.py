@@ -157,12 +157,14 @@ def test_verify_prints_the_table_and_fails_on_a_miss(clayload, monkeypatch):
     assert (ran.code, "NO" in ran.out, ran.err[:11]) == (1, True, "Error: 1 of")
 
 
+@pytest.mark.slow
 def test_a_case_on_standard_input_prints_on_a_narrow_code_page():
     ran = run_program("run", "-", input=json.dumps(METRO), env={"PYTHONIOENCODING": "ascii"})
     assert (ran.code, ran.err) == (0, "")
     assert "431.89 kPa" in ran.out
 
 
+@pytest.mark.slow
 def test_a_plain_forecast_loads_no_heavy_library():
     script = (
         "import sys; from worker.cli import main; main(['run', '-']);"
@@ -174,6 +176,7 @@ def test_a_plain_forecast_loads_no_heavy_library():
     assert done.stderr.strip() == b"set()"
 
 
+@pytest.mark.slow
 def test_long_work_shows_a_progress_bar_on_a_terminal(case_file):
     case = metro({"relaxation.beta": uniform(0.1, 0.2), "uncertainty.samples": 400_000})
     terminal, device = pty.openpty()

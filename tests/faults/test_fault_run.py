@@ -1,7 +1,11 @@
 """The short form of the fault run. The long one is `python -m benchmarks.faults`."""
 
+import pytest
+
 from tests.support.fault_run import FaultRun
 from tests.support.servers import PASSWORD
+
+pytestmark = pytest.mark.slow
 
 
 def test_no_job_is_lost_on_postgresql_and_redis(server_settings, postgres, redis_server):

@@ -14,6 +14,8 @@ from tests.support.servers import until
 from tests.support.workers import Worker, processes
 from worker.service import Service
 
+pytestmark = pytest.mark.slow
+
 HOST_A_WORKER = """
 import time
 from worker.service import Service

@@ -2,6 +2,8 @@ import logging
 import time
 from dataclasses import replace
 
+import pytest
+
 from tests.support.jobs import forecast
 from tests.support.servers import free_port, until
 from worker.queue.broker import MOST_NUDGES, Broker
@@ -28,6 +30,7 @@ def test_lost_nudges_are_made_up_and_a_backlog_does_not_flood_the_broker(setting
         assert broker.depth() == expected
 
 
+@pytest.mark.slow
 def test_after_a_break_the_holders_get_time_to_renew(service, settings, database, monkeypatch):
     keeper = housekeeper(settings)
     keeper.do_round()

@@ -19,6 +19,8 @@ from tests.support.workers import Worker, processes
 from worker.service import Service
 from worker.store import schedules
 
+pytestmark = pytest.mark.slow
+
 
 def test_jobs_a_split_sweep_and_a_schedule_run(service, database, running_worker):
     cases = [split_sweep(), *(forecast(cover=cover) for cover in range(10, 40))]

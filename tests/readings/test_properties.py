@@ -3,6 +3,7 @@ import io
 from datetime import datetime, timedelta
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -81,6 +82,7 @@ def assert_sound(series):
 SCRAPS = st.binary(max_size=3) | st.sampled_from([b'"', b",", b"\n", b" ", b":", b"9999", b"e9"])
 
 
+@pytest.mark.slow
 @given(dialects(), st.lists(st.tuples(st.integers(0, 999), st.integers(0, 9), SCRAPS), max_size=8))
 @settings(max_examples=300, deadline=None)
 def test_damaged_bytes_give_a_series_or_a_case_error(dialect, edits):

@@ -21,6 +21,7 @@ with Service() as service:
 """
 
 
+@pytest.mark.slow
 def test_readiness_needs_a_live_worker(service):
     health = service.health()
     assert (health.ready, health.database, health.broker, health.workers) == (False, True, True, 0)
@@ -76,6 +77,7 @@ def test_a_home_that_cannot_hold_a_database_is_reported(embedded_settings):
             service.jobs.list()
 
 
+@pytest.mark.slow
 def test_several_commands_start_at_once_on_an_empty_home_with_an_awkward_name(embedded_settings):
     settings = replace(embedded_settings, home=embedded_settings.home / "50% a?b#c;d é")
     options = {"env": os.environ | settings.to_env(), "cwd": ROOT, "text": True}
@@ -90,6 +92,7 @@ def test_several_commands_start_at_once_on_an_empty_home_with_an_awkward_name(em
         assert service.workers() == ()
 
 
+@pytest.mark.slow
 def test_a_backup_restores_everything_and_queued_jobs_then_run(
     service, settings, database, tmp_path, request
 ):

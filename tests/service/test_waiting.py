@@ -11,6 +11,8 @@ from tests.support.workers import Worker, processes
 from worker.errors import UnavailableError
 from worker.service import Service
 
+pytestmark = pytest.mark.slow
+
 
 def own_children():
     return {pid for pid, parent, group in processes() if parent == os.getpid() and group == pid}

@@ -42,7 +42,7 @@ def server_settings(tmp_path, postgres, redis_server):
     return settings
 
 
-@pytest.fixture(params=["embedded", "server"])
+@pytest.fixture(params=["embedded", pytest.param("server", marks=pytest.mark.slow)])
 def settings(request):
     return request.getfixturevalue(f"{request.param}_settings")
 

@@ -6,6 +6,7 @@ from types import ModuleType
 from typing import Literal
 
 import jsonschema
+import pytest
 
 from simulator.analyses import registry
 from simulator.bundled import bundled_folder
@@ -66,6 +67,7 @@ def fuzz(client, folder, *options):
     assert done.returncode == 0, done.stderr
 
 
+@pytest.mark.slow
 def test_schemathesis_finds_no_server_error(settings, tmp_path):
     """Set FUZZ_EXAMPLES, FUZZ_PHASES and FUZZ_SEED for a longer run or another one."""
     service = Service(replace(settings, token=TOKEN))

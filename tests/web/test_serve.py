@@ -42,6 +42,7 @@ def succeeds(client):
     return client.get(job).json()["status"] == "succeeded"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM], ids=lambda each: each.name)
 def test_with_no_settings_it_runs_a_job_and_stops_cleanly(idle_service, tmp_path, stop):
     environment = os.environ | {"CLAYLOAD_HOME": str(idle_service.settings.home)}
@@ -80,6 +81,7 @@ def test_a_worker_that_ends_is_replaced_and_no_log_shows_a_secret(server_setting
     assert PASSWORD not in log
 
 
+@pytest.mark.slow
 def test_a_busy_port_is_a_clear_error(embedded_settings):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = str(taken.getsockname()[1])
