@@ -38,6 +38,7 @@ def steps(page):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [page for page in PAGES if steps(page)])
 def test_a_page_can_be_followed_word_for_word(page, tmp_path):
     programs = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"

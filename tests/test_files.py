@@ -62,6 +62,7 @@ def test_a_named_pipe_is_written_to(tmp_path):
         assert (reader.read(), pipe.is_fifo()) == (b"new", True)
 
 
+@pytest.mark.slow
 def test_standard_output_keeps_its_order_in_a_pipe_and_in_a_file(tmp_path):
     code = "from simulator.files import *; print(1); write_file('/dev/stdout', b'2'); print(3)"
     command, root = [sys.executable, "-c", code], Path(__file__).parent.parent

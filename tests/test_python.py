@@ -23,6 +23,7 @@ def result():
     return simulator.run(metro(name="From $5 to $6"))
 
 
+@pytest.mark.slow
 def test_importing_the_package_loads_no_library():
     code = "import sys, simulator; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()

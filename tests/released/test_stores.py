@@ -101,6 +101,7 @@ def test_everything_reads_as_the_release_read_it(dump, service):
         assert {field: found[name][field] for field in fields} == fields, name
 
 
+@pytest.mark.slow
 def test_every_result_exports_and_every_page_shows(service):
     with served(service) as client:
 
@@ -151,6 +152,7 @@ def check_export(form, content, result):
             assert len(content.splitlines()) > 1
 
 
+@pytest.mark.slow
 def test_a_worker_runs_the_queued_jobs_and_joins_no_old_parts(release, service):
     service.schedules.pause("weekly")
     queued, split = service.jobs.list(status="queued").items, named(service, "Half done")

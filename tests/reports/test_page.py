@@ -124,6 +124,7 @@ def test_the_same_result_gives_the_same_bytes():
     assert export(example("sand"), "html") == export(example("sand"), "html")
 
 
+@pytest.mark.slow
 def test_in_a_browser_it_loads_nothing_and_fits_a_printed_page():
     playwright = pytest.importorskip("playwright.sync_api")
     if not (chromium := shutil.which("chromium")):
