@@ -107,6 +107,11 @@ class Readings(Section):
         """Room for the parsed lists, so that checking and running a case parse them once."""
         return self._memo
 
+    @property
+    def stored_series(self) -> tuple[str, ...]:
+        """The names of the stored series that these readings come from."""
+        return () if self.series is None else (self.series,)
+
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         lists = self.time is not None or self.value is not None

@@ -17,6 +17,7 @@ from simulator.errors import CaseError
 from simulator.kind import Kind, Outcome, Progress, no_progress, within
 from simulator.result import Result, json_bytes, plain_column, plain_scalar
 from simulator.runs.inputs import describe_inputs
+from simulator.runs.sources import Stored, series_named, with_stored
 from simulator.runs.sweep import Sweep
 
 
@@ -58,9 +59,13 @@ class Plan:
         return checksum(self.document)
 
     @property
-    def series(self) -> str | None:
-        """The stored series that has to be put into the case before it can run."""
-        return getattr(getattr(self.case, "readings", None), "series", None)
+    def series(self) -> tuple[str, ...]:
+        """Every stored series that the case names. `on` gives it their readings."""
+        return series_named(self.case)
+
+    def on(self, stored: Stored) -> "Plan":
+        """The plan that runs on these readings, checked against them. Its `document` needs none."""
+        return prepare(with_stored(self.document, self.case, stored)) if self.series else self
 
     @property
     def parts(self) -> int:
@@ -110,7 +115,7 @@ class Plan:
         return get_kind(self.kind)
 
     def _require_readings(self) -> None:
-        if self.series is not None:
+        if self.series:
             raise CaseError.at(
                 "readings.series", "a stored series is in the database; use the clayload command"
             )

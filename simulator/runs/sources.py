@@ -1,12 +1,14 @@
 """Reading the files that a case comes from. Only the caller's own process ever does this."""
 
 import os
-from collections.abc import Mapping
-from dataclasses import fields
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from simulator.cases import paths
+from simulator.cases.base import Case
 from simulator.cases.documents import LARGEST_CASE_BYTES, parse_document
 from simulator.errors import CaseError, Problem, one_line, quote
 
@@ -70,6 +72,29 @@ def with_file_read(document: dict[str, Any], folder: Path) -> dict[str, Any]:
     except CaseError as error:
         raise error.renamed(lambda field: f"readings.{field or 'file'}") from None
     return with_readings(document, series, source=f"{path.name}, {series.name}")
+
+
+@dataclass(frozen=True)
+class Stored:
+    """Stored series by name, each at one revision, and the moment that their age is judged at."""
+
+    read: Callable[[str], "Series"]
+    as_of: datetime | None = None
+
+
+def with_stored(document: Mapping[str, Any], case: Case, stored: Stored) -> dict[str, Any]:
+    """The document of a checked case, with the readings of the series that it names."""
+    if not (names := series_named(case)):
+        return dict(document)
+    complete = with_readings(document, stored.read(names[0]))
+    if stored.as_of and complete["readings"].get("as_of") is None:
+        complete["readings"]["as_of"] = stored.as_of.isoformat(timespec="seconds")
+    return complete
+
+
+def series_named(case: Case) -> tuple[str, ...]:
+    """The stored series that have to be put into a case before it can run."""
+    return getattr(getattr(case, "readings", None), "stored_series", ())
 
 
 def with_readings(

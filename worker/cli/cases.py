@@ -51,7 +51,7 @@ def run(
 
     delivery = Delivery(form, out, table, figure, fail_on)
     plan = prepare(read_case(case, delivery))
-    if plan.series is not None:
+    if plan.series:
         with open_service() as service:
             plan = prepare(service.series.filled(plan.document))
     with progress_bar("Working") as progress:

@@ -8,7 +8,7 @@ from typing import Any
 from simulator.errors import CaseError
 from simulator.readings import Series
 from simulator.runs.plan import prepare
-from simulator.runs.sources import with_readings
+from simulator.runs.sources import Stored
 from worker.errors import NotFoundError
 from worker.store import series
 from worker.store.columns import now, pack_document
@@ -31,17 +31,18 @@ def draft(
     """
     plan = prepare(document)
     new = NewJob(plan.kind, plan.name, plan.sha256, plan.parts, pack_document(plan.document))
-    if plan.series is None:
+    if not plan.series:
         return new
+    (name,) = plan.series
     if original and original.series_revision and original.series_as_of:
         revision, as_of = original.series_revision, original.series_as_of
     else:
-        revision, as_of = latest(database, plan.series)
+        revision, as_of = latest(database, name)
     if check_readings:
         with database.read() as connection:
-            readings = series.readings(connection, plan.series, revision)
-        prepare(filled(plan.document, readings, as_of))
-    return replace(new, series=plan.series, series_revision=revision, series_as_of=as_of)
+            readings = series.readings(connection, name, revision)
+        plan.on(Stored(lambda _: readings, as_of))
+    return replace(new, series=name, series_revision=revision, series_as_of=as_of)
 
 
 def latest(database: Database, name: str) -> tuple[int, datetime]:
@@ -55,7 +56,4 @@ def latest(database: Database, name: str) -> tuple[int, datetime]:
 
 def filled(document: Mapping[str, Any], readings: Series, as_of: datetime | None) -> dict[str, Any]:
     """The case with stored readings in it, and the moment against which their age is judged."""
-    complete = with_readings(document, readings)
-    if as_of and complete["readings"].get("as_of") is None:
-        complete["readings"]["as_of"] = as_of.isoformat(timespec="seconds")
-    return complete
+    return prepare(document).on(Stored(lambda _: readings, as_of)).document

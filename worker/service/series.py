@@ -69,9 +69,9 @@ class StoredSeries:
 
     def filled(self, document: Mapping[str, Any]) -> dict[str, Any]:
         """The case as a job would run it now: with the latest readings of a series it names."""
-        name = prepare(document).series
-        if name is None:
+        if not (names := prepare(document).series):
             return dict(document)
+        (name,) = names
         revision, as_of = intake.latest(self._database, name)
         return intake.filled(document, self.readings(name, revision), as_of)
 
