@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 
 from simulator.cases.base import Case, Section
 from simulator.cases.fields import DURATION, LONGEST_TIME, STRESS, AnyCase, Count, Moment, Quantity
+from simulator.cases.lining import LiningSection
 from simulator.cases.site import WATER_TABLE, Ground, Terzaghi, Tunnel
 from simulator.cases.words import words
 from simulator.errors import CaseError, Problem
@@ -164,7 +165,8 @@ class LiningCase(Case):
 
     tunnel: Tunnel = words("Tunnel")
     ground: Ground = words("Ground", "The clay that holds the tunnel.")
-    relaxation: Relaxation = words("Relaxation", RELAXATION_LAW, starts_on=True)
+    relaxation: Relaxation | None = words("Relaxation", RELAXATION_LAW, None, starts_on=True)
+    lining: LiningSection | None = words("Lining", "", None)
     stages: list[Stage] = words(
         "Stages",
         "Later changes, such as a new building or dewatering. A blank stays as it was.",
@@ -195,6 +197,11 @@ class LiningCase(Case):
         if self.tunnel.built is None:
             raise ValueError("a date needs tunnel.built, the date of t = 0")
         return (moment - self.tunnel.built) / timedelta(days=1)
+
+    @property
+    def t0(self) -> float:
+        """The age (days) at which a history starts, and from which readings count."""
+        return float(self.relaxation.t0) if self.relaxation else 1.0
 
     @property
     def last_day(self) -> float:
@@ -235,7 +242,7 @@ class LiningCase(Case):
     def _other_problems(self) -> Iterator[Problem]:
         tunnel = self.tunnel
         sets_width = tunnel.shape != "trapdoor" and tunnel.yielding_width is None
-        if sets_width and self.ground.friction_angle is None:
+        if self.relaxation and sets_width and self.ground.friction_angle is None:
             yield Problem("ground.friction_angle", f"missing; it sets a {tunnel.shape}'s width B")
         if self.limit and self.limit.hoop_thrust is not None and tunnel.shape != "circle":
             yield Problem("limit.hoop_thrust", "only a circle has a hoop thrust")

@@ -90,6 +90,12 @@ class Ground(Section):
         "Separate is effective stress plus pore pressure; combined is total stress.",
         "separate",
     )
+    shear_modulus: Annotated[float, Quantity(Dimension.PRESSURE, 100, 1e8, True)] | None = words(
+        "Shear modulus, G", "The secant value near 1 % strain: Eu/3.", None, advanced=True
+    )
+    poisson: Annotated[float, Quantity(Dimension.NUMBER, 0, 0.5, True)] | None = words(
+        "Poisson's ratio, ν", "Drained.", None, advanced=True
+    )
     overlying: list[Layer] = words(
         "Layers above",
         "From the top down, within the cover. They add their total weight, and do not arch.",

@@ -19,7 +19,7 @@ def history_days(case: LiningCase) -> Array:
     """The case's own times in order, or log-spaced ones from t0 to the design life."""
     if case.time.at is not None:
         return floats(sorted({case.age(moment) for moment in case.time.at}))
-    first = case.relaxation.t0 if case.relaxation.t0 < case.last_day else case.last_day / 1000
+    first = case.t0 if case.t0 < case.last_day else case.last_day / 1000
     return np.geomspace(first, case.last_day, case.time.points)
 
 

@@ -52,7 +52,7 @@ def _cautions(lining: Lining, summary: Values) -> Iterator[Flag]:
 
 def _time_cautions(lining: Lining, summary: Values) -> Iterator[Flag]:
     case, t0 = lining.case, lining.law[2]
-    if "t0" not in case.relaxation.model_fields_set:
+    if case.relaxation and "t0" not in case.relaxation.model_fields_set:
         yield Flag(np.asarray(True), "relaxation.t0 is not given, so alpha is taken at 1 day.")
     # A log-spaced grid starts at t0, unless it has ended by then.
     early = history_days(case)[0] < t0 * (1 - 1e-9) if case.time.at else case.last_day <= t0

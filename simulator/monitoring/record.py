@@ -71,7 +71,7 @@ def record_of(case: MonitoringCase) -> Record:
 
 
 def _record(case: MonitoringCase) -> Record:
-    readings, t0 = case.readings, float(case.relaxation.t0)
+    readings, t0 = case.readings, case.t0
     series = series_of(readings)
     days = ages_of(series, case.tunnel.built, "tunnel.built")
     scale = scale_of(readings, DIMENSIONS[readings.quantity], quantity_advice(series.unit))

@@ -50,7 +50,7 @@ def residuals(
 
     Readings that are marked as `spikes` are listed, but count in no statistic.
     """
-    days, measured, t0 = record.days, record.pressure, float(case.relaxation.t0)
+    days, measured, t0 = record.days, record.pressure, case.t0
     used = np.ones(len(days), dtype=bool) if spikes is None else ~spikes
     law = fit_log_law(days[used], measured[used], t0)
     summary: dict[str, Any] = {

@@ -24,12 +24,14 @@ class Dimension(Enum):
 
     NUMBER = ("a plain number", "", ())
     LENGTH = ("a length", "m", ("mm", "cm", "ft"))
-    PRESSURE = ("a pressure", "kPa", ("Pa", "psf", "MPa"))
+    PRESSURE = ("a pressure", "kPa", ("Pa", "psf", "MPa", "GPa"))
     UNIT_WEIGHT = ("a unit weight", "kN/m3", ("kg/m3", "t/m3", "pcf", "N/m3"))
     FORCE = ("a force", "kN", ("N", "tf", "kip"))
     LINE_LOAD = ("a force per length", "kN/m", ("N/m", "tf/m", "kip/ft"))
     ANGLE = ("an angle", "deg", ("rad",))
     TIME = ("a time", "day", ("min", "h", "year"))
+    SPEED = ("a speed", "m/s", ("cm/s", "m/day"))
+    PRESSURE_RATE = ("a pressure per time", "kPa/day", ("kPa/year",))
 
     def __init__(self, noun: str, unit: str, other_units: tuple[str, ...]) -> None:
         self.noun = noun

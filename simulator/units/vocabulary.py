@@ -28,6 +28,7 @@ _SPELLINGS = {
     "hectopascal": "hpa",
     "kilopascal": "kpa kilopascal kilopascals",
     "megapascal": "mpa",
+    "gigapascal": "gpa",
     "bar": "bar bars",
     "millibar": "mbar",
     "atmosphere": "atm",

@@ -112,7 +112,7 @@ def _note(document: dict[str, Any], fit: Posterior) -> str:
         np.quantile(pressures(tunnels, fit.model, np.array([saved.last_day])), [0.05, 0.95])
         for tunnels in (lining.take(lining.possible()), fit.lining)
     )
-    moved = saved.relaxation.t0 != fit.lining.law[2]
+    moved = saved.t0 != fit.lining.law[2]
     return (
         "The other model's results from this case are not calibrated. Bare numbers are in m, kN,"
         " kPa, degrees and days."

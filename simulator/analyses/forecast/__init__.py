@@ -7,11 +7,12 @@ from simulator.analyses.forecast import about
 from simulator.analyses.forecast.cautions import cautions
 from simulator.analyses.forecast.values import history, stage_table, summary
 from simulator.cases.forecast import ForecastCase, LiningCase
+from simulator.errors import CaseError
 from simulator.kind import Flag, Kind, Outcome, Progress, Vectorised
 from simulator.loads import section
 from simulator.loads.ages import Timeline
 from simulator.loads.lining import Lining
-from simulator.loads.registry import MODULES, models_in
+from simulator.loads.registry import MODULES, get_model, models_in
 from simulator.mechanics.arrays import Array
 
 
@@ -43,7 +44,12 @@ def analyse(case: LiningCase, progress: Progress) -> Outcome:
 
 def check(case: LiningCase) -> None:
     """Refuse ground that cannot exist, in any stage, and what a model cannot answer."""
-    section.refuse(list(Lining(case).refusals()))
+    lining = Lining(case)
+    if not lining.models:
+        sections = ", ".join(dict.fromkeys(f"[{get_model(model).section}]" for model in MODULES))
+        advice = f"add this section, or another that turns on a load model ({sections})"
+        raise CaseError.at("relaxation", f"missing; {advice}")
+    section.refuse(list(lining.refusals()))
 
 
 def effort(case: LiningCase) -> float:

@@ -1,0 +1,22 @@
+"""The lining itself."""
+
+from typing import Annotated
+
+from simulator.cases.base import Section
+from simulator.cases.fields import Quantity
+from simulator.cases.words import words
+from simulator.units import Dimension
+
+
+class LiningSection(Section):
+    """A lining of even thickness."""
+
+    thickness: Annotated[float, Quantity(Dimension.LENGTH, 0.001, 5, uncertain=True)] = words(
+        "Thickness"
+    )
+    modulus: Annotated[float, Quantity(Dimension.PRESSURE, 1e4, 1e9, uncertain=True)] = words(
+        "Young's modulus, E", 'With its unit, such as "30 GPa".'
+    )
+    poisson: Annotated[float, Quantity(Dimension.NUMBER, 0, 0.49)] = words(
+        "Poisson's ratio", "0 for segments. Every stiffness takes E/(1 − ν²).", 0.0
+    )
