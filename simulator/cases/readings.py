@@ -5,10 +5,10 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, model_validator
 
 from simulator.cases.base import Section
-from simulator.cases.fields import DURATION, Moment, Text
+from simulator.cases.fields import DURATION, Moment, Quantity, Text
 from simulator.cases.words import words
 from simulator.errors import CaseError, quote
-from simulator.units import Dimension, UnitError, dimension_of, factor
+from simulator.units import Dimension, UnitError, dimension_of, factor, parse_quantity
 from simulator.units.conversion import tidy
 
 DIMENSIONS = {
@@ -56,6 +56,18 @@ def _number_or_text(value: Any) -> Any:
     return value
 
 
+def _drift_with_unit(value: Any) -> Any:
+    """A bare number would be in kPa/day, 365 times what its writer is likely to mean."""
+    try:
+        number = parse_quantity(value, Dimension.NUMBER)
+    except UnitError:
+        return value
+    if number > 0:
+        raise ValueError(f'{quote(value)} needs its unit, such as "{number:g} kPa/year"')
+    return value
+
+
+_DRIFT_UNIT = BeforeValidator(_drift_with_unit)
 # For a `Literal` of words joined by underscores, which may be typed with spaces or hyphens.
 AnySpelling = BeforeValidator(_name)
 Option = Annotated[Text | None, BeforeValidator(_option)]
@@ -148,6 +160,12 @@ class GaugeReadings(Readings):
         "What the gauge reads under no load. It is taken off every reading.",
         0,
         json_schema_extra={"type": ["number", "string"]},
+    )
+    drift: Annotated[float, Quantity(Dimension.PRESSURE_RATE, 0, 1), _DRIFT_UNIT] | None = words(
+        "Drift",
+        'The standard deviation of the gauge\'s steady drift, with its unit: "5 kPa/year".',
+        None,
+        blank="none",
     )
     stale_after: Annotated[float, DURATION] | None = words(
         "Stale after",
