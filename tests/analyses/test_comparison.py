@@ -136,7 +136,7 @@ def test_unusable_readings_are_refused_before_queueing(kind, changes, field, wor
 
 @pytest.mark.parametrize("kind", ["comparison", "calibration"])
 def test_a_stored_series_is_accepted_without_its_readings_but_its_keys_are_checked(kind):
-    assert prepare(metro(kind=kind, readings={"series": "ring"})).series == "ring"
+    assert prepare(metro(kind=kind, readings={"series": "ring"})).series == ("ring",)
     with pytest.raises(CaseError, match=r"readings\.unit"):
         prepare(metro(kind=kind, readings={"series": "ring", "unit": "m"}))
 
