@@ -45,6 +45,11 @@ _LOOKALIKES = str.maketrans(
     {"º": "°", "˚": "°", "−": "-", "–": "-", "∕": "/", "′": "'", "’": "'", "″": '"', "”": '"'}
 )
 _TERM = re.compile(r"""(/|[*·⋅. ]?) ?([a-z]+|[°%'"])(?: ?\^? ?(-?[1-3]))?""")
+_WATER = re.compile(
+    r"^([cm]?m|met(?:er|re)s?|ft|foot|feet|in|inch(?:es)?)[ ._-]*(?:of )?"
+    r"(?:h2[o0]|water(?: column| head)?|w\.?[cgs]\.?|aq)(?![a-z])"
+)
+_MERCURY = re.compile(r"^(mm|in) hg$")
 _LONGEST_UNIT = 40
 
 
@@ -99,6 +104,7 @@ def _terms(unit: str) -> _Terms:
     text = tidy(unit).lower().replace("**", "^").replace(" per ", "/")
     text = re.sub(r"\b(?:sq|square)\.? ?(ft|foot|in|inch|m|cm)\b", r"\g<1>2", text)
     text = re.sub(r"\b(?:cu|cubic)\.? ?(ft|foot|in|yd|m|cm)\b", r"\g<1>3", text)
+    text = _MERCURY.sub(r"\1hg", _WATER.sub(r"\1water", text))
     text = re.sub(r" ?([/*·⋅]) ?", r"\1", text).removesuffix(".")
     matches = list(_TERM.finditer(text))
     if not matches or "".join(match[0] for match in matches) != text:

@@ -1,5 +1,6 @@
 """Setting a download beside a stored series: what is new, what repeats, and what conflicts."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
@@ -9,7 +10,8 @@ from numpy.typing import NDArray
 
 from simulator.errors import CaseError, quote
 from simulator.readings import Series
-from simulator.units import dimension_of, factor
+from simulator.units import UnitError
+from simulator.units.instruments import convert
 from worker.store.series import moment
 
 # Wide enough for the rounding in a change of unit, and far narrower than any logger's resolution.
@@ -48,7 +50,7 @@ def merge(stored: Series, offered: Series, overwrite: bool) -> Merge:
             f"{quote(stored.name)} has {has}, and these readings have {lacks}. "
             "Import them under another name.",
         )
-    value = offered.value * _conversion(stored, offered.unit)
+    value = _converted(offered, stored)
     place, known = _match(stored.time, offered.time)
     differs = known.copy()
     differs[known] = ~np.isclose(value[known], stored.value[place[known]], _SAME_VALUE, 0)
@@ -86,14 +88,14 @@ def _match(
     return place, np.searchsorted(stored, offered + slack, side="right") > place
 
 
-def _conversion(stored: Series, unit: str | None) -> float:
-    """The factor from `unit` to the stored series' unit."""
+def _converted(offered: Series, stored: Series) -> NDArray[np.float64]:
+    """The offered values in the stored series' unit."""
+    unit = offered.unit
     if unit == stored.unit:
-        return 1.0
+        return offered.value
     if unit and stored.unit:
-        dimension = dimension_of(stored.unit)
-        if dimension is not None and dimension == dimension_of(unit):
-            return factor(unit, dimension) / factor(stored.unit, dimension)
+        with suppress(UnitError):
+            return convert(offered.value, unit, stored.unit)
     has, offers = (
         f"in {quote(each)}" if each else "without a unit" for each in (stored.unit, unit)
     )

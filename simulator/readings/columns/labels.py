@@ -6,11 +6,11 @@ import unicodedata
 from functools import lru_cache
 
 from simulator.units import Dimension, dimension_of, factor
+from simulator.units.instruments import instrument_unit
 
 # Units that gauges report, but that clayload never converts.
 _OTHER_UNITS = re.compile(
-    r"%(rh)?|(°|deg(rees?)?) ?[cf]|celsius|k?hz|hz2|m?v|mv/v|volts?|ma|k?(ohms?|ω)|digits?|με"
-    r"|[uμ]e|(micro|u|μ)?strain|mm/m|m ?(a?od|bgl|h2o|asl)|mm ?(h2o|hg)|l/(s|min)|ppm|counts?"
+    r"% ?(rh)?|m?v|mv/v|volts?|ma|k?(ohms?|ω)|mm/m|m ?(a?od|bgl|asl)|l/(s|min)|ppm|counts?"
 )
 _TIME_UNITS = {
     "day": "d day days tag tage jour jours día días dia dias giorni dagen 日 日数 経過日数",
@@ -29,6 +29,7 @@ _TIME_NAME = re.compile(
     r"|zeitstempel|fecha|hora|tiempo|temps|heure|tempo|ora|tijd|hhmm|hhmmss)\b"
     r"|日時|日付|時刻|時間|経過|月日|測定日|計測日|日期|时间"
 )
+_SCALED = re.compile(r"(?:\bx|×|\*) ?10")
 _LOAD_DIMENSIONS = (Dimension.PRESSURE, Dimension.FORCE, Dimension.LINE_LOAD)
 
 
@@ -53,7 +54,9 @@ def is_time_unit(text: str) -> bool:
 
 def is_unit(text: str) -> bool:
     """Whether text is a unit, convertible or not."""
-    return bool(time_unit_named(text) or _OTHER_UNITS.fullmatch(fold(text)) or _dimension(text))
+    if time_unit_named(text) or instrument_unit(text) or _OTHER_UNITS.fullmatch(fold(text)):
+        return True
+    return _dimension(text) is not None
 
 
 def is_time_name(label: str) -> bool:
@@ -66,7 +69,8 @@ def ratio(unit: str, target: str) -> float | None:
     """How many of `target` make one `unit`, or None if they cannot be converted."""
     dimension = _dimension(unit)
     if dimension is None or dimension is not _dimension(target):
-        return 1.0 if fold(unit) == fold(target) else None
+        one, other = (instrument_unit(each) or fold(each) for each in (unit, target))
+        return 1.0 if one == other else None
     return factor(unit, dimension) / factor(target, dimension)
 
 
@@ -83,7 +87,7 @@ def unit_in(cell: str) -> str | None:
 def split_label(label: str) -> tuple[str, str | None]:
     """A heading's name and unit: `Crown (kPa)`, `Crown [tf/m2]`, `Crown_kPa`, `Time, min`."""
     # "Crown x10 (kPa)" may have been multiplied by ten, or may need to be.
-    if len(label) > 200 or re.search(r"(?:\bx|×|\*) ?10", label):
+    if len(label) > 200 or _SCALED.search(_BRACKETS.sub(_unless_digits, label)):
         return label, None
     for match in reversed(list(_BRACKETS.finditer(label))):
         if is_unit(unit := match[1].strip().removeprefix("in ")):
@@ -95,12 +99,24 @@ def split_label(label: str) -> tuple[str, str | None]:
         name, unit = suffixed.groups()
         if (
             _is_load_unit(unit)
-            or unit in ("mm", "°C", "degC", "Hz", "%")
+            or unit in ("mm", "%")
+            or _is_instrument_unit(unit)
             or label.endswith("_m")
             or (time_unit_named(unit) and (is_time_name(name) or name == "t"))
         ):
             return name, unit
     return label, None
+
+
+def _unless_digits(bracket: re.Match[str]) -> str:
+    """`Hz² × 10⁻³` is a unit, not a scale."""
+    return "" if instrument_unit(bracket[1]) else bracket[0]
+
+
+def _is_instrument_unit(text: str) -> bool:
+    """Without brackets, `Crown strain` and `Cell DG` are names."""
+    is_word = fold(text) == "strain" or (len(text) < 4 and text.isascii() and fold(text) != "hz")
+    return instrument_unit(text) is not None and (not is_word or text in ("uE", "ue", "dg"))
 
 
 def _is_load_unit(text: str) -> bool:

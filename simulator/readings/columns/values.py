@@ -4,8 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simulator.errors import CaseError, quote
-from simulator.readings.columns.labels import is_unit, ratio, same_unit
+from simulator.readings.columns.labels import is_unit, same_unit
 from simulator.readings.columns.number_column import Floats
+from simulator.units import UnitError
+from simulator.units.instruments import convert
 
 Mask = NDArray[np.bool_]
 
@@ -76,13 +78,13 @@ def to_one_unit(
     for unit, mask in stated.items():
         if same_unit(unit, main):
             continue
-        scale = ratio(unit, main)
-        if scale is None:
+        try:
+            values[mask] = convert(values[mask], unit, main)
+        except UnitError:
             raise CaseError.at(
                 "",
                 f"line {first(unit)} is in {quote(unit)}, which cannot be converted to the "
                 f"{quote(main)} of the other readings",
-            )
-        values[mask] *= scale
+            ) from None
         notes.append(f"Readings in {unit}, such as line {first(unit)}, were converted to {main}.")
     return main
