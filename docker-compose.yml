@@ -4,6 +4,10 @@ name: clayload
 x-environment: &environment
   CLAYLOAD_DATABASE_URL: postgresql://clayload:${POSTGRES_PASSWORD:?set it in .env}@postgres:5432/clayload
   CLAYLOAD_BROKER_URL: redis://:${REDIS_PASSWORD:?set it in .env}@redis:6379/0
+  CLAYLOAD_LEASE_SECONDS: "${CLAYLOAD_LEASE_SECONDS:-}"
+  CLAYLOAD_TIME_LIMIT_SECONDS: "${CLAYLOAD_TIME_LIMIT_SECONDS:-}"
+  CLAYLOAD_NOTIFY: "${CLAYLOAD_NOTIFY:-}"
+  CLAYLOAD_PUBLIC_URL: "${CLAYLOAD_PUBLIC_URL:-}"
 
 x-clayload: &clayload
   build: .

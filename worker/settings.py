@@ -17,11 +17,19 @@ _SQLITE_BROKER = "sqla+sqlite:///"
 _POSTGRESQL_SCHEMES = ("postgresql", "postgres", "postgresql+psycopg")
 _REDIS_SCHEMES = ("redis", "rediss")
 _LONGEST_SECONDS = 7 * 86_400
+_SCHEME = r"[A-Za-z][\w+.-]*://"
+_PASSWORD_OR_KEY = re.compile(
+    r"(?<=:)[^:/@]+(?=@)|(?:(?<=pass=)|(?<=token=)|(?<=key=)|(?<=secret=))[^&]+|[\w-]{16,}"
+)
 
 
 @dataclass(frozen=True)
 class Settings:
-    """Where the service keeps its data. A URL that is None means a file in `home`."""
+    """Where the service keeps its data. A URL that is None means a file in `home`.
+
+    `notify` holds the Apprise URLs that notifications go to, and `public_url` the address at which
+    people reach the pages, with no closing slash.
+    """
 
     home: Path
     database_url: str | None = field(default=None, repr=False)
@@ -29,6 +37,8 @@ class Settings:
     token: str | None = field(default=None, repr=False)
     lease_seconds: float = 30.0
     time_limit_seconds: float = 3600.0
+    notify: tuple[str, ...] = field(default=(), repr=False)
+    public_url: str | None = None
 
     @classmethod
     def from_env(cls, environ: Mapping[str, str] = os.environ) -> "Settings":
@@ -46,6 +56,8 @@ class Settings:
             time_limit_seconds=_seconds(
                 given, "CLAYLOAD_TIME_LIMIT_SECONDS", cls.time_limit_seconds
             ),
+            notify=_notify(given.get("CLAYLOAD_NOTIFY", "")),
+            public_url=_public_url(given.get("CLAYLOAD_PUBLIC_URL")),
         )
 
     def to_env(self) -> dict[str, str]:
@@ -57,6 +69,8 @@ class Settings:
             "CLAYLOAD_TOKEN": self.token or "",
             "CLAYLOAD_LEASE_SECONDS": str(self.lease_seconds),
             "CLAYLOAD_TIME_LIMIT_SECONDS": str(self.time_limit_seconds),
+            "CLAYLOAD_NOTIFY": " ".join(self.notify),
+            "CLAYLOAD_PUBLIC_URL": self.public_url or "",
         }
 
     @property
@@ -75,8 +89,12 @@ class Settings:
         return self.database_file is not None and self.broker_file is not None
 
     def redact(self, text: str) -> str:
-        """`text` without the token or any password, for a log or a message."""
+        """`text` without the token, a password or a notification's URL, for a log or a message."""
         secrets = {self.token or ""}
+        for url in self.notify:
+            # Each service keeps its key in another part of the URL.
+            parts_of_it = [url, url.partition("://")[2], *_PASSWORD_OR_KEY.findall(url)]
+            secrets |= {*parts_of_it, *map(unquote, parts_of_it)}
         for url in (self.database_url, self.broker_url):
             if url and not url.startswith((_SQLITE_DATABASE, _SQLITE_BROKER)):
                 parts = urlsplit(url)
@@ -119,6 +137,27 @@ def _url(given: Mapping[str, str], name: str, schemes: tuple[str, ...], sqlite: 
             "In a password, write @ as %40, / as %2F, ? as %3F, ; as %3B and # as %23."
         )
     return url
+
+
+def _notify(text: str) -> tuple[str, ...]:
+    # A comma may also stand inside a URL, between recipients.
+    urls = [url for url in re.split(rf",?\s+|,(?={_SCHEME})|,$", text) if url]
+    for number, url in enumerate(urls, 1):
+        if not re.match(rf"{_SCHEME}.", url):
+            raise SettingsError(
+                f"Entry {number} of CLAYLOAD_NOTIFY is not a URL such as mailto://… or json://…. "
+                "Put spaces between URLs, and write a space inside one as %20."
+            )
+    return tuple(dict.fromkeys(urls))
+
+
+def _public_url(url: str | None) -> str | None:
+    if url is not None and not re.fullmatch(r"https?://[^\s/?#@]+/?", url):
+        raise SettingsError(
+            "CLAYLOAD_PUBLIC_URL must be the address of the pages, with no path or password, "
+            "such as https://clayload.example.com"
+        )
+    return url and url.removesuffix("/")
 
 
 def _seconds(given: Mapping[str, str], name: str, default: float) -> float:

@@ -17,6 +17,7 @@ import yaml
 from tests.support.cases import METRO
 from tests.support.servers import PASSWORD, free_port, until
 from tests.support.web import BEARER, PROGRAMS, TOKEN, client_of, running, submitted
+from worker.settings import Settings
 
 ROOT = Path(__file__).parents[2]
 TEXT = (ROOT / "docker-compose.yml").read_text()
@@ -42,6 +43,12 @@ def test_no_secret_has_a_default():
     example = dict(re.findall(r"^#?(\w+)=(.*)", (ROOT / ".env.example").read_text(), re.M))
     assert example == dict.fromkeys(SECRETS, "") | defaults
     assert not defaults.keys() & SECRETS.keys()
+
+
+def test_every_setting_is_passed_on():
+    wanted = Settings(Path()).to_env().keys() - {"CLAYLOAD_HOME"}
+    assert SERVICES["api"]["environment"].keys() == wanted
+    assert SERVICES["worker"]["environment"].keys() == wanted - {"CLAYLOAD_TOKEN"}
 
 
 def test_only_the_api_is_published_and_workers_can_scale():
