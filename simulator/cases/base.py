@@ -42,6 +42,11 @@ class Case(Section):
         "Inputs to vary, each over a list of values or an even range (from, to, steps).",
         None,
     )
+    sections: list[dict[str, Any]] | str | dict[str, Any] | None = words(
+        "Sections",
+        "The sections of a tunnel, each with a name, a chainage and the keys that it replaces.",
+        None,
+    )
 
     def distributions(self) -> dict[str, Distribution]:
         """The inputs that are given as distributions, by dotted path."""

@@ -17,7 +17,7 @@ def describe_inputs(case: Case, document: Mapping[str, Any]) -> list[dict[str, A
 
     A distribution's value is its mean, and its row also has `distribution`.
     """
-    rows, unused = [], {"kind", "sweep"}
+    rows, unused = [], {"kind", "sweep", "sections"}
     if paths.value_at(document, ["time", "at"]):
         unused.add("time.points")
     if not case.distributions():

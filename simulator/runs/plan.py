@@ -1,7 +1,7 @@
 """A checked case, ready to run whole or in parts."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -17,7 +17,10 @@ from simulator.errors import CaseError
 from simulator.kind import Kind, Outcome, Progress, no_progress, within
 from simulator.result import Result, json_bytes, plain_column, plain_scalar
 from simulator.runs.inputs import describe_inputs
+from simulator.runs.sections import Sections
+from simulator.runs.sections.table import has_sections
 from simulator.runs.sources import Stored, series_named, with_stored
+from simulator.runs.study import Study
 from simulator.runs.sweep import Sweep
 
 
@@ -31,9 +34,9 @@ def prepare(document: Mapping[str, Any]) -> "Plan":
             "readings.file",
             "the service opens no files; give time and value lists, or a stored series",
         )
-    if plain.get("sweep") not in (None, {}):
-        sweep = Sweep(kind, working)
-        return Plan(name, plain, sweep.reference, sweep)
+    if has_sections(plain) or plain.get("sweep") not in (None, {}):
+        study = (Sections if has_sections(plain) else Sweep)(kind, working)
+        return Plan(name, plain, study.reference, study)
     case = validate(kind.schema, working)
     kind.check(case)
     return Plan(name, plain, case, None)
@@ -46,12 +49,17 @@ class Plan:
     kind: str
     document: dict[str, Any]
     case: Case
-    sweep: Sweep | None
+    study: Study | None
 
     @property
     def name(self) -> str | None:
         """The case's own label."""
-        return self.case.name
+        return self.study.name if isinstance(self.study, Sections) else self.case.name
+
+    @property
+    def sectioned(self) -> bool:
+        """Whether the case has sections, each of which stands or falls alone."""
+        return isinstance(self.study, Sections)
 
     @cached_property
     def sha256(self) -> str:
@@ -61,21 +69,38 @@ class Plan:
     @property
     def series(self) -> tuple[str, ...]:
         """Every stored series that the case names. `on` gives it their readings."""
-        return series_named(self.case)
+        return self.study.series if isinstance(self.study, Sections) else series_named(self.case)
 
     def on(self, stored: Stored) -> "Plan":
-        """The plan that runs on these readings, checked against them. Its `document` needs none."""
-        return prepare(with_stored(self.document, self.case, stored)) if self.series else self
+        """The plan that runs on these readings, checked against them.
+
+        Sections read theirs only as they are run, and a `CaseError` from `read` spoils one row.
+        """
+        if isinstance(self.study, Sections):
+            return replace(self, study=self.study.on(stored))
+        return prepare(self.filled(stored)) if self.series else self
+
+    def filled(self, stored: Stored) -> dict[str, Any]:
+        """The document with these readings in it, so that it needs no store."""
+        if isinstance(self.study, Sections):
+            return self.study.filled(stored) if self.series else self.document
+        return with_stored(self.document, self.case, stored)
+
+    def section(self, name: str) -> dict[str, Any]:
+        """The document of one section, as a case of its own."""
+        if not isinstance(self.study, Sections):
+            raise CaseError.at("section", "this case has no sections")
+        return self.study.document(name)
 
     @property
     def parts(self) -> int:
         """How many pieces the work falls into."""
-        return self.sweep.parts if self.sweep else 1
+        return self.study.parts if self.study else 1
 
     def run(self, progress: Progress = no_progress) -> Result:
         """Do all the work here."""
         self._require_readings()
-        if self.sweep is None:
+        if self.study is None:
             outcome = self._kind.analyse(self.case, progress)
             tables = {
                 name: {column: plain_column(values) for column, values in table.items()}
@@ -85,29 +110,30 @@ class Plan:
             return self._result(outcome, tables)
         share = 1 / self.parts
         return self._joined(
-            self.sweep,
+            self.study,
             (
-                self.sweep.rows(index, within(progress, index * share, (index + 1) * share))
+                self.study.rows(index, within(progress, index * share, (index + 1) * share))
                 for index in range(self.parts)
             ),
         )
 
     def run_part(self, index: int, progress: Progress = no_progress) -> bytes:
         """Do one piece, and give what `join` needs of it."""
-        if self.sweep is None:
+        if self.study is None:
             return json_bytes(self.run(progress))
         self._require_readings()
-        return to_json(self.sweep.rows(index, progress))
+        return to_json(self.study.rows(index, progress))
 
     def join(self, parts: Iterable[bytes]) -> Result:
         """The result that `run` gives, from every piece in order."""
-        if self.sweep is None:
+        if self.study is None:
             return Result.from_json(next(iter(parts)))
-        return self._joined(self.sweep, map(from_json, parts))
+        return self._joined(self.study, map(from_json, parts))
 
     def headline(self, result: Result) -> dict[str, Any]:
         """The few summary values that are worth showing in a list."""
-        names = result.summary if self.sweep else kind_of(result).headline
+        whole = [name for name in result.summary if name != "status_reasons"]
+        names = whole if self.study else kind_of(result).headline
         return {name: result.summary[name] for name in names if name in result.summary}
 
     @property
@@ -120,18 +146,18 @@ class Plan:
                 "readings.series", "a stored series is in the database; use the clayload command"
             )
 
-    def _joined(self, sweep: Sweep, parts: Iterable[dict[str, list[Any]]]) -> Result:
-        outcome = sweep.join(parts)
+    def _joined(self, study: Study, parts: Iterable[dict[str, list[Any]]]) -> Result:
+        outcome = study.join(parts)
         return self._result(outcome, {name: dict(t) for name, t in outcome.tables.items()})
 
     def _result(self, outcome: Outcome, tables: dict[str, dict[str, list[Any]]]) -> Result:
-        inputs = describe_inputs(self.case, self.document)
+        study, document = self.study, self.document
         provenance = {
             "version": __version__,
             "case_sha256": self.sha256,
             "seed": None,
             "name": self.name,
-            "inputs": self.sweep.describe(inputs) if self.sweep else inputs,
+            "inputs": study.describe(document) if study else describe_inputs(self.case, document),
             **outcome.provenance,
         }
         summary = {name: plain_scalar(value) for name, value in outcome.summary.items()}

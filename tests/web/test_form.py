@@ -36,7 +36,7 @@ def test_every_input_has_one_field_unless_the_schema_keeps_it_for_the_text(kind)
     inputs = {path for path in every if not any(other.startswith(f"{path}.") for other in every)}
     fields = [each.path for group in all_groups(kind) for each in controls_of(group, 1)]
     assert len(fields) == len(set(fields))
-    for path in inputs - {*fields, "kind", "name", "sweep"}:
+    for path in inputs - {*fields, "kind", "name", "sweep", "sections"}:
         *parents, key = paths.split(path)
         section = paths.section_in(paths.annotation_at(schema, parents))
         assert hints_of(section.model_fields[key]).text_only, path

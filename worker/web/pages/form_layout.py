@@ -16,7 +16,7 @@ from worker.web.pages import form_sweep
 from worker.web.pages.controls import Control, control, title_of
 
 _MOST_ROWS = 100
-_SET_APART = ("kind", "name", "sweep")
+_SET_APART = ("kind", "name", "sweep", "sections")
 
 
 @dataclass(frozen=True)

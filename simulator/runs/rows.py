@@ -1,4 +1,4 @@
-"""Collecting the rows of a sweep, which arrive one at a time or as arrays, into columns."""
+"""Collecting the rows of a study, which arrive one at a time or as arrays, into columns."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any

@@ -1,0 +1,194 @@
+"""A whole tunnel: a run for each of its sections, on any kind of case."""
+
+import copy
+import difflib
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from functools import cached_property, lru_cache
+from typing import Any, Self
+
+from simulator.cases import paths
+from simulator.cases.base import Case
+from simulator.cases.lookup import quantity_at, unit_at
+from simulator.cases.validation import validate
+from simulator.errors import CaseError, quote
+from simulator.kind import Kind, Outcome, Progress
+from simulator.result import Scalar, Table
+from simulator.runs.inputs import describe_inputs, typed_text
+from simulator.runs.rows import Rows, stack
+from simulator.runs.sections.readings import with_own_readings
+from simulator.runs.sections.statuses import ERROR, STATUSES, row_statuses
+from simulator.runs.sections.table import Entry, base_of, chainage_of, read_entries
+from simulator.runs.sources import Stored, series_named, with_stored
+from simulator.runs.study import PART_SECONDS, PROBES, Study
+from simulator.units import UnitError, parse_quantity
+
+# Every part reads the whole case again. This much work for each value in it keeps that to 3 %.
+_PART_SECONDS_PER_VALUE = 1e-4
+_SERIES_KEPT = 4
+_NAMES_LISTED = 5
+_NOT_COLUMNS = ("readings.time", "readings.value", "readings.notes")
+_STATUS_WORDS = {"alert": "Alert", ERROR: "No result", "watch": "Watch"}
+
+
+class Sections(Study):
+    """The `sections` of a case. Each row is what that section gives when it is run alone."""
+
+    key = noun = "sections"
+
+    def __init__(self, kind: Kind[Any], document: Mapping[str, Any]) -> None:
+        if document.get("sweep") not in (None, {}):
+            raise CaseError.at(
+                "sweep", "a case has a sweep or sections, not both; sweep one section"
+            )
+        self._entries = read_entries(kind.schema, document["sections"])
+        super().__init__(kind, len(self._entries))
+        self._base = base_of(document)
+        self.name = validate(Case, {"kind": "", "name": document.get("name")}).name
+        self._stored: Stored | None = None
+        self._keys = list(dict.fromkeys(key for each in self._entries for key in each.changes))
+        self._varied = [key for key in self._keys if key not in _NOT_COLUMNS]
+        if any(each.changes.get("readings.file") not in (None, "") for each in self._entries):
+            raise CaseError.at(
+                "sections", "the service opens no files; give each section a stored series"
+            )
+        self._typical, self.reference, effort = self._probe(
+            self._probes(), self._case_of, self._keys
+        )
+        values = sum(_size(value) for each in self._entries for value in each.changes.values())
+        part_seconds = max(PART_SECONDS, (values + 2 * self._count) * _PART_SECONDS_PER_VALUE)
+        self.parts = self._split(self._count * effort, part_seconds)
+
+    @property
+    def series(self) -> tuple[str, ...]:
+        """Every stored series that some section names, until `on` has given them readings."""
+        return () if self._stored else self._named
+
+    def on(self, stored: Stored) -> Self:
+        """The same sections, each of which reads its series from `stored` when it is run."""
+        bound = copy.copy(self)
+        bound._stored = Stored(lru_cache(_SERIES_KEPT)(stored.read), stored.as_of)
+        return bound
+
+    def document(self, name: str) -> dict[str, Any]:
+        """The case of one section alone."""
+        by_name = {each.name: each for each in self._entries}
+        if entry := by_name.get(" ".join(name.split())):
+            return entry.document(self._base)
+        near = difflib.get_close_matches(name[:200], by_name, n=1)
+        advice = f"; did you mean {quote(near[0])}?" if near else ""
+        raise CaseError.at("section", f"the case has no section named {quote(name)}{advice}")
+
+    def filled(self, stored: Stored) -> dict[str, Any]:
+        """The case with each section's readings in it, in place of the names of series."""
+
+        def fill(document: dict[str, Any]) -> dict[str, Any]:
+            return with_stored(document, validate(self._kind.schema, document), stored)
+
+        return with_own_readings(self._base, self._entries, fill)
+
+    def rows(self, part: int, progress: Progress) -> Table:
+        span = self._span(part)
+        entries, rows = self._entries[span.start : span.stop], Rows(len(span))
+        self._run_each(entries, self._case_of, rows, progress)
+        progress(1.0)
+        return {
+            "name": [each.name for each in entries],
+            "chainage_m": [_chainage_or_none(each) for each in entries],
+            **{path: [self._input(each, path) for each in entries] for path in self._varied},
+            **rows.table(),
+        }
+
+    def join(self, parts: Iterable[Table]) -> Outcome:
+        table = stack(parts)
+        statuses = row_statuses(table)
+        count = Counter(statuses)
+        summary: dict[str, Any] = {}
+        if "status" in table or count[ERROR]:
+            worst = min(count, key=STATUSES.index)
+            summary["status"] = "watch" if worst == ERROR else worst
+            summary["status_reasons"] = _reasons(table["name"], statuses)
+        summary["sections"] = self._count
+        if "status" in table:
+            summary |= {f"{each}_sections": count[each] for each in STATUSES if each != ERROR}
+        summary["failed_sections"] = count[ERROR]
+        errors = [f"{n}: {e}" for n, e in zip(table["name"], table["error"], strict=True) if e]
+        provenance = {
+            "seed": None if "uncertainty.seed" in self._keys else self._seed(table),
+            "varied": self._varied,
+        }
+        return Outcome(summary, {"sections": table}, self._warnings(table, errors), provenance)
+
+    def describe(self, document: Mapping[str, Any]) -> list[dict[str, Any]]:
+        varied = [
+            {
+                "field": path,
+                "typed": "in the table of sections",
+                "value": "by section",
+                "unit": unit_at(self._kind.schema, path),
+            }
+            for path in self._varied
+        ]
+        own = tuple(f"{key}." for key in ("name", *self._keys))
+        shared = describe_inputs(self.reference, self._typical.document(self._base))
+        return [*varied, *(row for row in shared if not f"{row['field']}.".startswith(own))]
+
+    def _listed(self, count: int) -> bool:
+        return count > 1 or self._count == 1
+
+    @cached_property
+    def _named(self) -> tuple[str, ...]:
+        """Only `[readings]` is checked here, which is quick, and a section may be bad elsewhere."""
+        schema = paths.section_in(paths.annotation_at(self._kind.schema, ["readings"]))
+        names: dict[str, None] = {}
+        for entry in self._entries if schema else ():
+            with suppress(ValueError):
+                readings = schema and schema.model_validate(
+                    entry.document(self._base).get("readings")
+                )
+                names |= dict.fromkeys(getattr(readings, "stored_series", ()))
+        return tuple(names)
+
+    def _probes(self) -> Iterator[Entry]:
+        """Both ends and some between, and then all, since one sound section is enough."""
+        step = max(self._count // PROBES, 1)
+        first = dict.fromkeys([0, self._count - 1, *range(0, self._count, step)])
+        yield from (self._entries[index] for index in first)
+        yield from (each for index, each in enumerate(self._entries) if index not in first)
+
+    def _case_of(self, entry: Entry) -> Any:
+        document = entry.document(self._base)
+        chainage_of(entry.chainage)
+        case = validate(self._kind.schema, document)
+        if self._stored and series_named(case):
+            return validate(self._kind.schema, with_stored(document, case, self._stored))
+        return case
+
+    def _input(self, entry: Entry, path: str) -> Scalar:
+        """What a section has for a key: in base units where it can be, else as typed."""
+        value = entry.changes.get(path, paths.value_at(self._base, path.split(".")))
+        if quantity := quantity_at(self._kind.schema, path):
+            with suppress(UnitError):
+                return parse_quantity(value, quantity.dimension)
+        return typed_text(value) if isinstance(value, list | dict) else value
+
+
+def _size(value: Any) -> int:
+    return len(value) // 3 + 1 if isinstance(value, list | dict) else 1
+
+
+def _chainage_or_none(entry: Entry) -> float | None:
+    with suppress(CaseError):
+        return chainage_of(entry.chainage)
+    return None
+
+
+def _reasons(names: list[str], statuses: list[str]) -> str:
+    sentences = []
+    for status, word in _STATUS_WORDS.items():
+        if found := [name for name, own in zip(names, statuses, strict=True) if own == status]:
+            more = len(found) - _NAMES_LISTED
+            rest = f" and {more:,} more" if more > 0 else ""
+            sentences.append(f"{word}: {', '.join(found[:_NAMES_LISTED])}{rest}.")
+    return " ".join(sentences) or "No section calls for a watch or an alert."

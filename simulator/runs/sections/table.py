@@ -1,0 +1,200 @@
+"""Reading a case's `sections`: each one's name and chainage, and the keys that it replaces."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+from simulator.cases import paths
+from simulator.cases.base import Case
+from simulator.cases.readings import FILE_OPTIONS
+from simulator.cases.validation import MOST_PROBLEMS, unknown_key_advice
+from simulator.errors import CaseError, Problem, quote
+from simulator.units import Dimension, UnitError, parse_quantity
+from simulator.units.conversion import tidy
+
+MOST_SECTIONS = 20_000
+MOST_KEYS = 100
+OWN_KEYS = ("name", "chainage", "error")
+WHOLE_CASE_KEYS = ("kind", "sweep", "sections")
+_LONGEST_NAME = 200
+_FURTHEST = 1e7  # m
+_STATION = re.compile(r"(-?\d+) ?\+ ?(\d{2,3})([.,]\d+)? ?(\D*)", re.A)
+_CHAINAGE_WORD = re.compile(r"^(ch(ainage)?|sta(tion)?|pk|km?(?= ?\d+ ?\+))[.:]? ?", re.I)
+# Each way of giving readings, and the keys that go with it alone.
+_SOURCES = {
+    "series": ("series",),
+    "file": ("file", *(option for option in FILE_OPTIONS if option != "time_unit")),
+    "value": ("time", "value", "source", "notes"),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """One section as typed. `error` says why it could not be read from its files."""
+
+    name: str
+    chainage: Any
+    changes: dict[str, Any]
+    error: Any = None
+
+    def document(self, base: Mapping[str, Any]) -> dict[str, Any]:
+        """The case of this section alone. A null takes a key away."""
+        if self.error:
+            raise CaseError.at("", str(self.error))
+        document: dict[str, Any] = {**base, "name": self.name}
+        if isinstance(readings := base.get("readings"), Mapping):
+            document["readings"] = self._inherited(readings)
+        for path, value in self.changes.items():
+            steps = path.split(".")
+            for depth, step in enumerate(steps):
+                if step.isdigit() and paths.value_at(document, steps[: depth + 1]) is None:
+                    where = ".".join(steps[:depth])
+                    raise CaseError.at(path, f"{where} has no item {step}; they count from 0")
+            if value is not None:
+                document = paths.with_value(document, steps, value)
+            elif isinstance(table := paths.value_at(document, steps[:-1]), Mapping):
+                rest = {key: item for key, item in table.items() if key != steps[-1]}
+                document = paths.with_value(document, steps[:-1], rest)
+        return document
+
+    def _inherited(self, readings: Mapping[str, Any]) -> dict[str, Any]:
+        """A section with a source of readings of its own takes no other from the case."""
+        own = [way for way in _SOURCES if self.changes.get(f"readings.{way}") is not None]
+        spent = {key for way, keys in _SOURCES.items() if own and way not in own for key in keys}
+        return {key: value for key, value in readings.items() if key not in spent}
+
+
+def has_sections(document: Mapping[str, Any]) -> bool:
+    """Whether a case lists sections, or names a file of them."""
+    return document.get("sections") not in (None, "")
+
+
+def base_of(document: Mapping[str, Any]) -> dict[str, Any]:
+    """What the sections have in common."""
+    return {key: value for key, value in document.items() if key != "sections"}
+
+
+def read_entries(schema: type[Case], listed: Any) -> list[Entry]:
+    """The sections in the order typed. Keys and names are checked here, and values on running."""
+    if isinstance(listed, str) or (isinstance(listed, Mapping) and "file" in listed):
+        raise CaseError.at(
+            "sections", "the service opens no files; list the sections, or upload their file"
+        )
+    if not isinstance(listed, list) or not listed:
+        raise CaseError.at("sections", "give a [[sections]] table for each, or a file's name")
+    if len(listed) > MOST_SECTIONS:
+        raise too_many()
+    entries, problems = [], dict[str, Problem]()
+    places: dict[str, int] = {}
+    keys: set[str] = set()
+    for index, given in enumerate(listed):
+        try:
+            entries.append(entry := _entry(schema, given, index))
+            if (first := places.setdefault(entry.name, index)) != index:
+                twice = f"{quote(entry.name)} is also the name of sections.{first}"
+                raise CaseError.at("name", f"{twice}; each needs its own")
+            keys.update(entry.changes)
+        except CaseError as error:
+            for fault in error.problems:
+                field = f"sections.{index}.{fault.field}".rstrip(".")
+                problems.setdefault(str(fault), Problem(field, fault.message))
+            if len(problems) >= MOST_PROBLEMS:
+                break
+    if len(keys) > MOST_KEYS:
+        raise CaseError.at("sections", f"past the limit of {MOST_KEYS} keys replaced")
+    if problems:
+        raise CaseError(problems.values())
+    return entries
+
+
+def too_many() -> CaseError:
+    """The error for a table that is too long."""
+    return CaseError.at("sections", f"past the limit of {MOST_SECTIONS:,} sections")
+
+
+def chainage_of(typed: Any) -> float | None:
+    """A chainage in m: a length, or kilometres and metres as in 1+240."""
+    if typed in (None, ""):
+        return None
+    text = _CHAINAGE_WORD.sub("", tidy(typed)) if isinstance(typed, str) else typed
+    if isinstance(text, str) and (station := _STATION.fullmatch(text)):
+        whole, rest, fraction, unit = station.groups("")
+        if len(rest) == 2 and not unit:
+            raise CaseError.at("chainage", f"{quote(typed)} needs its unit, ft or m")
+        unit = "m" if len(rest) == 3 and unit.lower() in ("", "km") else unit
+        text = f"{whole}{rest}{fraction.replace(',', '.')} {unit}"
+    try:
+        metres = parse_quantity(text, Dimension.LENGTH)
+    except UnitError as error:
+        raise CaseError.at("chainage", str(error)) from None
+    if abs(metres) > _FURTHEST:
+        raise CaseError.at("chainage", f"{quote(typed)} is past the limit of 10,000 km")
+    return metres
+
+
+def _entry(schema: type[Case], given: Any, index: int) -> Entry:
+    if not isinstance(given, Mapping):
+        raise CaseError.at("", f"{quote(given)} is not a table of keys and values")
+    changes: dict[str, Any] = {}
+    for path, value in _changes(schema, given, ""):
+        if path in changes:
+            raise CaseError.at(path, "this key is given twice")
+        changes[path] = value
+    name, chainage, error = (changes.pop(key, None) for key in OWN_KEYS)
+    return Entry(_name(name, chainage, index), chainage, changes, error)
+
+
+def _changes(
+    schema: type[Case], table: Mapping[str, Any], prefix: str
+) -> Iterator[tuple[str, Any]]:
+    """Each path with its value. TOML turns a dotted key without quotes into nested tables."""
+    for key, value in table.items():
+        path, holds_keys, fault = _key(schema, prefix + key)
+        if fault:
+            raise CaseError.at(quote(path)[1:-1], fault)
+        if holds_keys and isinstance(value, Mapping):
+            yield from _changes(schema, value, f"{path}.")
+        else:
+            yield path, value
+
+
+@lru_cache(maxsize=1024)
+def _key(schema: type[Case], key: str) -> tuple[str, bool, str]:
+    """A key's path, whether there are keys below it, and what is wrong with it."""
+    steps = paths.split(key)
+    path = ".".join(steps)
+    if path in OWN_KEYS:
+        return path, False, ""
+    if steps[0] in WHOLE_CASE_KEYS:
+        return path, False, "this belongs to the whole case, and a section cannot replace it"
+    if (annotation := paths.annotation_at(schema, steps)) is None:
+        return path, False, key_advice(schema, steps)
+    item = paths.annotation_at(schema, [*steps, "0"])
+    return path, bool(paths.section_in(annotation) or paths.section_in(item)), ""
+
+
+def key_advice(schema: type[Case], steps: list[str]) -> str:
+    """The key that an unknown one is nearest to, among the case's and a section's own."""
+    import difflib
+
+    typed = ".".join(steps)[:100].lower()
+    known = ["chainage", *(path for path in paths.all_paths(schema) if path not in WHOLE_CASE_KEYS)]
+    # Of two keys that end alike, the one that comes first in the schema is the likelier.
+    meant = {path.rpartition(".")[2]: path for path in reversed(known)} | {p: p for p in known}
+    if near := difflib.get_close_matches(typed, meant, n=1, cutoff=0.72):
+        return f"unknown key; did you mean {meant[near[0]]}?"
+    return unknown_key_advice(schema, steps)
+
+
+def _name(typed: Any, chainage: Any, index: int) -> str:
+    if isinstance(typed, bool | list | dict):
+        raise CaseError.at("name", f"{quote(typed)} is not text in quotes")
+    name = "" if typed is None else " ".join(str(typed).split())
+    if not name:
+        name = f"Section {index + 1}" if chainage in (None, "") else f"Chainage {chainage}"
+    if len(name) > _LONGEST_NAME or not name.isprintable():
+        fault = f"holds a control character, or more than {_LONGEST_NAME} characters"
+        raise CaseError.at("name", f"{quote(name)} {fault}")
+    return name
