@@ -1,6 +1,7 @@
 """The commands that take or give a case."""
 
 import sys
+from contextlib import ExitStack
 from operator import itemgetter
 from pathlib import Path
 from typing import Annotated, Any
@@ -51,11 +52,10 @@ def run(
 
     delivery = Delivery(form, out, table, figure, fail_on)
     plan = prepare(read_case(case, delivery))
-    if plan.series:
-        with open_service() as service:
-            plan = prepare(service.series.filled(plan.document))
-    with progress_bar("Working") as progress:
-        result = plan.run(progress)
+    with ExitStack() as stack:
+        if plan.series:
+            plan = plan.on(stack.enter_context(open_service()).jobs.stored_now(plan.series))
+        result = plan.run(stack.enter_context(progress_bar("Working")))
     delivery.deliver(result)
 
 

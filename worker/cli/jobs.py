@@ -60,18 +60,21 @@ def list_jobs(
 
 @app.command("show")
 def show_job(job_id: JobArgument, form: FormatOption = Format.TABLE) -> None:
-    """Show a job's state, its events and any error."""
+    """Show a job's state, the series that it uses, its events and any error."""
     from simulator.reports.grid import Grid, pairs
     from simulator.reports.labels import label_of, value_text
 
     with open_service() as service:
         job = service.jobs.get(job_id)
         events = service.jobs.events(job.id)
+        revisions = service.jobs.revisions(job.id)
         if form is Format.JSON:
-            return write_json(vars(job) | {"events": events, "case": service.jobs.case(job.id)})
+            more = {"revisions": revisions, "events": events, "case": service.jobs.case(job.id)}
+            return write_json(vars(job) | more)
     if form is Format.CSV:
         return show_records([vars(job)], _flat_fields(), form, {}, "")
-    facts = [(name, vars(job)[name]) for name in _flat_fields()]
+    tabled = {"other_series", *(("series", "series_revision") if job.other_series else ())}
+    facts = [(name, vars(job)[name]) for name in _flat_fields() if name not in tabled]
     rows = [(n.replace("_", " ").capitalize(), cell_text(v)) for n, v in facts if v is not None]
     rows += [
         (label_of(job.kind, name), value_text(name, value))
@@ -79,7 +82,9 @@ def show_job(job_id: JobArgument, form: FormatOption = Format.TABLE) -> None:
         if value is not None and name != "status"
     ]
     happened = [(cell_text(event.at), event.type, event.detail) for event in events]
-    return show([pairs(rows), "", Grid(["When", "Event", "Detail"], happened)])
+    used = Grid(["Series", "Revision"], [(name, str(number)) for name, number in revisions.items()])
+    history = Grid(["When", "Event", "Detail"], happened)
+    return show([pairs(rows), "", *([used, ""] if job.other_series else []), history])
 
 
 @app.command()
@@ -105,7 +110,9 @@ def case(job_id: JobArgument) -> None:
     from simulator.cases.documents import toml_text
 
     with open_service() as service:
-        write(toml_text(service.jobs.case(job_id, readings=True)))
+        text = toml_text(service.jobs.case(job_id, readings=True))
+        used = service.jobs.revisions(job_id)
+    write("".join(f"# Series {name}, revision {used[name]}\n" for name in used) + text)
 
 
 @app.command()

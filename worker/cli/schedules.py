@@ -19,7 +19,7 @@ app = typer.Typer(help="Rerun cases at set times.", no_args_is_help=True)
 _Name = Annotated[str, typer.Argument(metavar="NAME", help="The schedule's name.")]
 _FLAT_FIELDS = (
     *("name", "cron", "timezone", "kind", "series", "paused", "next_run"),
-    *("latest_id", "latest_status", "latest_monitoring"),
+    *("latest_id", "latest_status", "latest_monitoring", "other_series"),
 )
 
 
@@ -35,7 +35,7 @@ def add(
     with open_service() as service:
         schedule = service.schedules.add(name, document, cron, timezone)
         say(f"Schedule {schedule.name} is added. Next run: {_next_run(schedule)}")
-        if "readings" in document and schedule.series is None:
+        if "readings" in document and not (schedule.series or schedule.other_series):
             warn("Every run will use today's readings. To follow new ones, name a stored series.")
         if not service.workers():
             warn("Schedules fire only while a worker runs. Start one with: clayload worker")

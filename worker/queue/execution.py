@@ -16,10 +16,10 @@ from simulator._version import __version__
 from simulator.errors import ClayloadError
 from simulator.result import json_bytes
 from simulator.runs.plan import Plan, prepare
-from simulator.runs.sources import Stored
 from worker.errors import ConflictError, SchemaError, UnavailableError
+from worker.queue.intake import stored_for
 from worker.settings import Settings
-from worker.store import leases, series
+from worker.store import leases
 from worker.store.columns import pack, unpack_document
 from worker.store.database import Database
 from worker.store.leases import Claim, Lease, LeaseLostError
@@ -98,10 +98,7 @@ class Executor:
 
     def _plan(self, claim: Claim) -> Plan:
         job, document = claim.job, unpack_document(claim.document)
-        plan = prepare(document)
-        if job.series:
-            readings = self._read(series.readings, job.series, job.series_revision)
-            plan = plan.on(Stored(lambda _: readings, job.series_as_of))
+        plan = prepare(document).on(stored_for(job, self._read))
         if job.parts > 1 and (plan.parts != job.parts or job.version != __version__):
             raise ConflictError(
                 f"This job was split into parts by clayload {job.version}, and cannot be carried "

@@ -1,20 +1,61 @@
-"""From a case to the job that will run it."""
+"""From a case to the job that will run it, and to the stored readings that it runs on."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import Any
+from functools import partial
+from typing import Any, Self
+
+from sqlalchemy import Connection
 
 from simulator.errors import CaseError
 from simulator.readings import Series
 from simulator.runs.plan import prepare
 from simulator.runs.sources import Stored
 from worker.errors import NotFoundError
-from worker.store import series
+from worker.store import jobs, series
 from worker.store.columns import now, pack_document
 from worker.store.database import Database
 from worker.store.jobs import NewJob
 from worker.store.records import Job
+
+
+@dataclass(frozen=True)
+class Pins:
+    """The revision at which each of some series stood at the moment `as_of`."""
+
+    revisions: Mapping[str, int]
+    as_of: datetime | None
+
+    @classmethod
+    def latest(cls, database: Database, names: Sequence[str]) -> Self:
+        """Those of the series that exist, as they stand now."""
+        with database.read() as connection:
+            return cls(series.latest_revisions(connection, names), now(connection))
+
+    @classmethod
+    def of(cls, database: Database, job: Job) -> Self:
+        """Those that a job recorded."""
+        with database.read() as connection:
+            return cls(jobs.revisions(connection, job), job.series_as_of)
+
+    def stored(self, database: Database) -> Stored:
+        """Their readings, each fetched when it is asked for."""
+
+        def read(name: str) -> Series:
+            with database.read() as connection:
+                return _readings(connection, name, self.revisions.get(name))
+
+        return Stored(read, self.as_of)
+
+
+def stored_for(job: Job, run_query: Callable[[Callable[[Connection], Series]], Series]) -> Stored:
+    """A job's readings, for a step that needs only a few of its many series."""
+
+    def query(name: str, connection: Connection) -> Series:
+        return _readings(connection, name, jobs.revision_of(connection, job, name))
+
+    return Stored(lambda name: run_query(partial(query, name)), job.series_as_of)
 
 
 def draft(
@@ -24,25 +65,36 @@ def draft(
     *,
     check_readings: bool = True,
 ) -> NewJob:
-    """Validate a case. If it names a series, pin the readings: the latest, or the `original`'s.
+    """Validate a case, and pin the series that it names: at the latest, or as the `original` did.
 
     `check_readings` also validates the case with those readings in it, which takes seconds for a
     long series. The worker does so in any event.
     """
     plan = prepare(document)
     new = NewJob(plan.kind, plan.name, plan.sha256, plan.parts, pack_document(plan.document))
-    if not plan.series:
+    if not (names := plan.series):
         return new
-    (name,) = plan.series
-    if original and original.series_revision and original.series_as_of:
-        revision, as_of = original.series_revision, original.series_as_of
+    if original and original.series_as_of:
+        pins = Pins.of(database, original)
     else:
-        revision, as_of = latest(database, name)
+        pins = Pins.latest(database, names)
+    used = {name: pins.revisions[name] for name in names if name in pins.revisions}
     if check_readings:
-        with database.read() as connection:
-            readings = series.readings(connection, name, revision)
-        plan.on(Stored(lambda _: readings, as_of))
-    return replace(new, series=name, series_revision=revision, series_as_of=as_of)
+        plan.on(pins.stored(database))
+        # An absent series spoils only its own section, but with none at all the case is at fault.
+        if not used:
+            raise _absent(names[0])
+    return replace(new, named=names, revisions=used, series_as_of=pins.as_of)
+
+
+def _absent(name: str) -> CaseError:
+    return CaseError.at("readings.series", str(series.missing(name)))
+
+
+def _readings(connection: Connection, name: str, revision: int | None) -> Series:
+    if revision is None:
+        raise _absent(name)
+    return series.readings(connection, name, revision)
 
 
 def latest(database: Database, name: str) -> tuple[int, datetime]:

@@ -3,7 +3,7 @@
 import hashlib
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,12 +12,14 @@ from sqlalchemy.exc import IntegrityError
 from simulator.errors import CaseError, quote
 from simulator.result import Result
 from simulator.runs.diff import Change, compare
+from simulator.runs.plan import prepare
+from simulator.runs.sources import Stored
 from worker.errors import ConflictError
 from worker.queue.broker import Broker
-from worker.queue.intake import draft, filled
+from worker.queue.intake import Pins, draft
 from worker.service.waiting import wait_for
 from worker.settings import Settings
-from worker.store import jobs, series
+from worker.store import jobs
 from worker.store.columns import storable, unpack_document
 from worker.store.database import Database
 from worker.store.records import STATUSES, Event, Job, Page
@@ -84,10 +86,21 @@ class Jobs:
         with self._database.read() as connection:
             job = jobs.find(connection, job_id)
             document = unpack_document(jobs.packed_case(connection, job.id))
-            if not (readings and job.series):
-                return document
-            used = series.readings(connection, job.series, job.series_revision)
-        return filled(document, used, job.series_as_of)
+        if not (readings and job.series):
+            return document
+        return prepare(document).on(self.stored(job.id)).document
+
+    def revisions(self, job_id: str) -> Mapping[str, int]:
+        """The revision of every stored series that the job uses, by name."""
+        return Pins.of(self._database, self.get(job_id)).revisions
+
+    def stored(self, job_id: str) -> Stored:
+        """The very readings that the job uses."""
+        return Pins.of(self._database, self.get(job_id)).stored(self._database)
+
+    def stored_now(self, names: Sequence[str]) -> Stored:
+        """The readings of these series that a job submitted now would use."""
+        return Pins.latest(self._database, names).stored(self._database)
 
     def result(self, job_id: str) -> Result:
         """The result. Raises ConflictError, saying why, if the job has none."""
@@ -106,7 +119,9 @@ class Jobs:
 
     def diff(self, before_id: str, after_id: str) -> tuple[Change, ...]:
         """What differs between two jobs: in their cases, their readings and their results."""
-        sides = [self._comparable(self.get(job_id)) for job_id in (before_id, after_id)]
+        pair = self.get(before_id), self.get(after_id)
+        several = any(job.other_series for job in pair)
+        sides = [self._comparable(job, several) for job in pair]
         return tuple(compare(*sides[0], *sides[1]))
 
     def wait(
@@ -176,8 +191,8 @@ class Jobs:
             raise ConflictError(f"That idempotency key was used for another case, in job {job.id}.")
         return job
 
-    def _comparable(self, job: Job) -> tuple[dict[str, Any], Result | None]:
+    def _comparable(self, job: Job, several: bool) -> tuple[dict[str, Any], Result | None]:
         document = self.case(job.id)
-        if job.series:
-            document["readings"] = document["readings"] | {"revision": job.series_revision}
+        for name, revision in self.revisions(job.id).items():
+            document[f"series.{name}.revision" if several else "readings.revision"] = revision
         return document, self.result(job.id) if job.status == "succeeded" else None

@@ -10,7 +10,7 @@ from worker.errors import ConflictError
 from worker.queue.cron import CRON_FORM, next_run
 from worker.queue.intake import draft
 from worker.service.names import check_name
-from worker.store import jobs, schedules
+from worker.store import jobs, schedules, series
 from worker.store.columns import now, unpack_document
 from worker.store.database import Database
 from worker.store.records import Job, Schedule
@@ -38,12 +38,16 @@ class Schedules:
             created = now(connection)
         first = next_run(cron, timezone, created)
         new = draft(self._database, document)
+        leading = next(iter(new.revisions), None)
+        others = {each for each in new.named if each != leading and _could_be_stored(each)}
         entry = schedules.Entry(
-            name, cron, timezone, new.kind, new.series, first, created, new.document
+            name, cron, timezone, new.kind, leading, first, created, new.document
         )
         try:
             with self._database.write() as connection:
-                schedules.add(connection, entry)
+                if not series.hold(connection, new.revisions):
+                    raise ConflictError("A series that the case names has just been deleted.")
+                schedules.add(connection, entry, others)
                 return schedules.find(connection, name)
         except IntegrityError:
             raise ConflictError(f"There is a schedule named {quote(name)} already.") from None
@@ -70,6 +74,13 @@ class Schedules:
                 connection, limit, schedule=schedules.find(connection, name).name
             ).items
 
+    def statuses(self, name: str, limit: int = 100) -> tuple[tuple[Job, dict[str, str]], ...]:
+        """The `history`, each job with its sections' statuses if it has any."""
+        history = self.history(name, limit)
+        with self._database.read() as connection:
+            found = jobs.statuses(connection, [job.id for job in history])
+        return tuple((job, found.get(job.id, {})) for job in history)
+
     def pause(self, name: str) -> Schedule:
         """Fire no more until resumed."""
         with self._database.write() as connection:
@@ -89,3 +100,11 @@ class Schedules:
         """Delete a schedule. The jobs that it made stay."""
         with self._database.write() as connection:
             schedules.remove(connection, name)
+
+
+def _could_be_stored(name: str) -> bool:
+    try:
+        check_name("series", name)
+    except CaseError:
+        return False
+    return True

@@ -6,8 +6,8 @@ deadlock, and a job that has ended is never changed again.
 
 import re
 import secrets
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
 from datetime import datetime
 from typing import Any
 
@@ -16,15 +16,15 @@ from sqlalchemy import Connection, Row, bindparam, delete, func, insert, select,
 from simulator._version import __version__
 from simulator.errors import quote
 from worker.errors import ConflictError, NotFoundError
-from worker.store.columns import Now, storable, unpack
+from worker.store.columns import Now, storable, unpack, unpack_document
 from worker.store.records import Event, Job, Page, Status
-from worker.store.tables import cases, events, jobs, parts, results, steps
+from worker.store.tables import cases, events, job_series, jobs, parts, results, steps
 
 NEWEST = 2**63 - 1
 _SHORTEST_PREFIX = 4
 _LONGEST_ERROR = 10_000
 
-COLUMNS = tuple(jobs.c[field.name] for field in fields(Job))
+COLUMNS = tuple(jobs.c[each.name] for each in fields(Job))
 
 # The statements that every job goes through are built once: building one costs as much as its run.
 _INSERT_JOB = insert(jobs).values(created_at=Now()).returning(*COLUMNS, jobs.c.number)
@@ -36,19 +36,24 @@ _END_JOB = update(jobs).where(jobs.c.number == bindparam("job")).values(finished
 _BY_PREFIX = (
     select(*COLUMNS).where(jobs.c.id >= bindparam("low"), jobs.c.id < bindparam("high")).limit(2)
 )
+_PINS = select(job_series).join(jobs).where(jobs.c.id == bindparam("id"))
+_PIN = _PINS.where(job_series.c.series == bindparam("name"))
 
 
 @dataclass(frozen=True)
 class NewJob:
-    """What is known of a job before it runs. `document` is the case, packed."""
+    """What is known of a job before it runs. `document` is the case, packed.
+
+    `named` lists the series that the case names, and `revisions` pins those of them that exist.
+    """
 
     kind: str
     name: str | None
     case_sha256: str
     parts: int
     document: bytes
-    series: str | None = None
-    series_revision: int | None = None
+    named: tuple[str, ...] = ()
+    revisions: Mapping[str, int] = field(default_factory=dict)
     series_as_of: datetime | None = None
     schedule: str | None = None
     due_at: datetime | None = None
@@ -72,8 +77,13 @@ def add(connection: Connection, new: NewJob) -> Job:
         "headline": {},
         "version": __version__,
     }
-    document = values.pop("document")
+    document, _ = values.pop("document"), values.pop("named")
+    first, *others = values.pop("revisions").items() or [(None, None)]
+    values |= {"series": first[0], "series_revision": first[1], "other_series": len(others)}
     row = connection.execute(_INSERT_JOB, values).one()
+    if others:
+        pins = [{"job_number": row.number, "series": n, "revision": r} for n, r in others]
+        connection.execute(insert(job_series), pins)
     connection.execute(_INSERT_CASE, {"job_number": row.number, "document": document})
     add_steps(connection, row.number, {part: part for part in range(new.parts)})
     origin = new.schedule and f"by the schedule {new.schedule}"
@@ -175,10 +185,34 @@ def packed_case(connection: Connection, job_id: str) -> bytes:
     return _present(connection.scalar(query), job_id)
 
 
+def revisions(connection: Connection, job: Job) -> dict[str, int]:
+    """The revision of every series that the job uses: the first, and then the rest by name."""
+    found = {job.series: job.series_revision} if job.series and job.series_revision else {}
+    if job.other_series:
+        rows = connection.execute(_PINS, {"id": job.id})
+        found |= sorted((row.series, row.revision) for row in rows)
+    return found
+
+
+def revision_of(connection: Connection, job: Job, name: str) -> int | None:
+    """The revision at which the job uses a series, unless that was absent at its submission."""
+    if name == job.series:
+        return job.series_revision
+    row = connection.execute(_PIN, {"id": job.id, "name": storable(name)}).first()
+    return row.revision if row and row.series == name else None
+
+
 def result_json(connection: Connection, job_id: str) -> bytes:
     """The result of a job that has succeeded."""
     query = select(results.c.data).join(jobs).where(jobs.c.id == job_id)
     return unpack(_present(connection.scalar(query), job_id))
+
+
+def statuses(connection: Connection, job_ids: Sequence[str]) -> dict[str, dict[str, str]]:
+    """Each section's status by its name, for those of the jobs that have a result with sections."""
+    query = select(jobs.c.id, results.c.statuses).join_from(results, jobs)
+    rows = connection.execute(query.where(jobs.c.id.in_(job_ids), results.c.statuses.is_not(None)))
+    return {row.id: unpack_document(row.statuses) for row in rows}
 
 
 def _present(blob: bytes | None, job_id: str) -> bytes:

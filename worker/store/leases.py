@@ -154,11 +154,12 @@ def succeed(
     result: bytes,
     headline: Mapping[str, Any],
     monitoring: str | None,
+    statuses: bytes | None = None,
 ) -> None:
-    """Store the packed result and mark the job, both or neither."""
+    """Store the packed result, with its sections' packed statuses, and mark the job: all or none."""
     _fenced(connection, lease, _DONE)
     number = lease.job_number
-    connection.execute(_INSERT_RESULT, {"job_number": number, "data": result})
+    connection.execute(_INSERT_RESULT, {"job_number": number, "data": result, "statuses": statuses})
     if lease.joins:
         connection.execute(delete(parts).where(parts.c.job_number == number))
     job_store.end(

@@ -13,8 +13,8 @@ class Job:
     """One run of a case.
 
     `attempts` is the most that any of its parts has taken. `monitoring` is the result's own status,
-    where it has one. `series` and `series_revision` say exactly which stored readings it uses,
-    and `series_as_of` when they were the latest.
+    where it has one. `series` and `series_revision` give the first stored series that it uses,
+    `other_series` counts the rest, and `series_as_of` says when their revisions were the latest.
     """
 
     id: str
@@ -38,6 +38,7 @@ class Job:
     series_revision: int | None
     series_as_of: datetime | None
     rerun_of: str | None
+    other_series: int = 0
 
     @property
     def finished(self) -> bool:
@@ -64,7 +65,10 @@ class Event:
 
 @dataclass(frozen=True)
 class Schedule:
-    """A case that is run at set times, with the job from its latest firing."""
+    """A case that is run at set times, with the job from its latest firing.
+
+    `series` is the first stored series that it uses, and `other_series` counts the rest.
+    """
 
     name: str
     cron: str
@@ -75,6 +79,7 @@ class Schedule:
     next_run: datetime | None
     created_at: datetime
     latest: Job | None
+    other_series: int = 0
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """Schedules as rows."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -10,7 +11,7 @@ from worker.errors import NotFoundError
 from worker.store import jobs as job_store
 from worker.store.columns import storable
 from worker.store.records import Schedule
-from worker.store.tables import jobs, schedules
+from worker.store.tables import jobs, schedule_series, schedules
 
 
 @dataclass(frozen=True)
@@ -25,11 +26,18 @@ class Entry:
     next_run: datetime | None
     created_at: datetime
     document: bytes
+    other_series: int = 0
 
 
-def add(connection: Connection, entry: Entry) -> None:
-    """Store a schedule. Raises IntegrityError if its name is taken."""
-    connection.execute(insert(schedules), vars(entry))
+def add(connection: Connection, entry: Entry, others: Collection[str] = ()) -> None:
+    """Store a schedule, with the other series that it names.
+
+    Raises IntegrityError if its name is taken.
+    """
+    connection.execute(insert(schedules), vars(entry) | {"other_series": len(others)})
+    if others:
+        rows = [{"schedule": entry.name, "series": name} for name in others]
+        connection.execute(insert(schedule_series), rows)
 
 
 def entry(connection: Connection, name: str) -> Entry:

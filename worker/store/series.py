@@ -1,18 +1,42 @@
 """Stored series, as a pile of revisions that is only ever added to."""
 
+import json
+from collections.abc import Collection, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import ColumnElement, Connection, delete, exc, func, insert, select, true
+from sqlalchemy import (
+    ARRAY,
+    ColumnElement,
+    Connection,
+    Text,
+    any_,
+    bindparam,
+    delete,
+    exc,
+    func,
+    insert,
+    literal,
+    select,
+    true,
+)
 
 from simulator.errors import quote
 from simulator.readings import Series
 from worker.errors import ConflictError, NotFoundError
 from worker.store.columns import Now, pack, storable, unpack
 from worker.store.records import SeriesInfo
-from worker.store.tables import jobs, revisions, schedules, series
+from worker.store.tables import job_series, jobs, revisions, schedule_series, schedules, series
+
+_PILE = (
+    select(series, revisions.c.revision, revisions.c.data)
+    .join_from(series, revisions)
+    .where(series.c.name == bindparam("name"), revisions.c.revision <= bindparam("revision"))
+    .order_by(revisions.c.revision.desc())
+)
+_LAST_REVISION = 2**31 - 1
 
 
 def pack_readings(time: NDArray[Any], value: NDArray[np.float64]) -> bytes:
@@ -28,10 +52,16 @@ def moment(time: np.generic) -> datetime | float:
 
 
 def append(
-    connection: Connection, seen: SeriesInfo | None, whole: Series, changes: bytes, source: str
+    connection: Connection,
+    seen: SeriesInfo | None,
+    whole: Series,
+    changes: bytes,
+    source: str,
+    gauge: str | None = None,
 ) -> bool:
     """Add the revision whose packed `changes` turn the series `seen` into `whole`.
 
+    `source` names their file, and `gauge` is their name in it.
     Returns False, and changes nothing, if the series is no longer as it was seen.
     """
     connection.execute(select(series.c.name).where(_named(whole.name)).with_for_update())
@@ -51,6 +81,7 @@ def append(
             "series": whole.name,
             "revision": seen.revision + 1 if seen else 1,
             "source": storable(source),
+            "gauge": storable(gauge) if gauge else None,
             "total": len(whole),
             "span": (ends.astype(str) if whole.dated else ends).tolist(),
             "data": changes,
@@ -68,8 +99,35 @@ def get(connection: Connection, name: str) -> SeriesInfo:
     """The series as it stands."""
     info = find(connection, name)
     if info is None:
-        raise NotFoundError(f"There is no stored series named {quote(name)}.")
+        raise missing(name)
     return info
+
+
+def missing(name: str) -> NotFoundError:
+    """The error for a series that is not there."""
+    return NotFoundError(f"There is no stored series named {quote(name)}.")
+
+
+def gauges(connection: Connection, name: str) -> tuple[str, ...]:
+    """The gauges that a series was made from, as far as they are known: the earliest first."""
+    query = select(revisions.c.gauge).where(revisions.c.series == storable(name))
+    found = connection.scalars(query.order_by(revisions.c.revision))
+    return tuple(dict.fromkeys(filter(None, found)))
+
+
+def latest_revisions(connection: Connection, names: Sequence[str]) -> dict[str, int]:
+    """The revision of each of these series that exists, in their order and all at one moment."""
+    newest = select(func.max(revisions.c.revision)).where(revisions.c.series == series.c.name)
+    query = select(series.c.name, newest.scalar_subquery()).where(_among(connection, names))
+    found = {row[0]: row[1] for row in connection.execute(query)}
+    return {name: found[name] for name in names if name in found}
+
+
+def hold(connection: Connection, names: Collection[str]) -> bool:
+    """Keep these series from deletion until the transaction ends. Say whether all are there."""
+    query = select(series.c.name).where(_among(connection, names))
+    held = connection.scalars(query.with_for_update(read=True, key_share=True)).all()
+    return len(held) == len(names)
 
 
 def every(connection: Connection) -> tuple[SeriesInfo, ...]:
@@ -84,19 +142,16 @@ def count(connection: Connection) -> int:
 
 def readings(connection: Connection, name: str, revision: int | None = None) -> Series:
     """The readings as they stood at a revision, by default the latest."""
-    info = get(connection, name)
-    revision = info.revision if revision is None else revision
-    if not 1 <= revision <= info.revision:
-        raise NotFoundError(f"The series {quote(name)} has revisions 1 to {info.revision} only.")
-    query = select(revisions.c.data).where(
-        revisions.c.series == info.name, revisions.c.revision <= revision
-    )
-    blobs = connection.scalars(query.order_by(revisions.c.revision.desc()))
-    halves = [np.frombuffer(unpack(blob), "<f8").reshape(2, -1) for blob in blobs]
-    times, values = np.concatenate(halves or [np.empty((2, 0))], axis=1)
+    upto = _LAST_REVISION if revision is None else min(max(revision, 0), _LAST_REVISION)
+    pile = connection.execute(_PILE, {"name": storable(name), "revision": upto}).all()
+    if not pile or revision not in (None, pile[0].revision):
+        last = get(connection, name).revision
+        raise NotFoundError(f"The series {quote(name)} has revisions 1 to {last} only.")
+    halves = [np.frombuffer(unpack(row.data), "<f8").reshape(2, -1) for row in pile]
+    times, values = np.concatenate(halves, axis=1)
     # The newest revision comes first, so the first reading at each time is the corrected one.
-    time, first = np.unique(times.view(_time_type(info.dated)), return_index=True)
-    return Series(info.name, time, values[first], info.unit)
+    time, first = np.unique(times.view(_time_type(pile[0].dated)), return_index=True)
+    return Series(pile[0].name, time, values[first], pile[0].unit)
 
 
 def remove(connection: Connection, name: str) -> None:
@@ -105,9 +160,9 @@ def remove(connection: Connection, name: str) -> None:
     name = get(connection, name).name
     in_use = select(revisions.c.revision).where(revisions.c.series == name)
     connection.execute(in_use.with_for_update())
-    for table in (schedules, jobs):
-        users = connection.scalar(select(func.count()).where(table.c.series == name))
-        if users:
+    for table, others in ((schedules, schedule_series), (jobs, job_series)):
+        counts = (select(func.count()).where(each.c.series == name) for each in (table, others))
+        if users := sum(connection.execute(count).scalar_one() for count in counts):
             raise ConflictError(
                 f"The series {quote(name)} is used by {users} of the {table.name}. "
                 "Remove those first."
@@ -121,6 +176,14 @@ def _time_type(dated: bool) -> str:
 
 def _named(name: str) -> ColumnElement[bool]:
     return series.c.name == storable(name)
+
+
+def _among(connection: Connection, names: Collection[str]) -> ColumnElement[bool]:
+    """The names go as one parameter, since a tunnel can have more than a statement may take."""
+    listed = [storable(name) for name in names]
+    if connection.dialect.name == "postgresql":
+        return series.c.name == any_(literal(listed, ARRAY(Text)))
+    return series.c.name.in_(select(func.json_each(json.dumps(listed)).table_valued("value")))
 
 
 def _described(connection: Connection, condition: ColumnElement[bool]) -> tuple[SeriesInfo, ...]:

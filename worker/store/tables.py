@@ -20,7 +20,7 @@ from sqlalchemy import (
 
 from worker.store.columns import Serial, Timestamp
 
-REVISION = "0001"
+REVISION = "0002"
 """The newest migration."""
 
 metadata = MetaData(
@@ -48,7 +48,8 @@ series = Table(
 )
 
 # What each import added or corrected. Rows never change, so a series can be read as it stood at
-# any revision. The count and the span are of the whole series at that revision.
+# any revision. The count and the span are of the whole series at that revision. `gauge` is the
+# name that the readings had in their file.
 revisions = Table(
     "revisions",
     metadata,
@@ -59,6 +60,7 @@ revisions = Table(
     Column("total", Integer, nullable=False),
     Column("span", JSON, nullable=False),
     Column("data", LargeBinary, nullable=False),
+    Column("gauge", Text),
     CheckConstraint("revision >= 1 AND total >= 1", name="counts"),
 )
 
@@ -74,6 +76,15 @@ schedules = Table(
     Column("next_run", Timestamp, index=True),
     Column("created_at", Timestamp, nullable=False),
     Column("document", LargeBinary, nullable=False),
+    Column("other_series", Integer, nullable=False, server_default="0"),
+)
+
+# The series that a schedule names besides the one in its own row. They need not exist yet.
+schedule_series = Table(
+    "schedule_series",
+    metadata,
+    Column("schedule", Text, ForeignKey("schedules.name", ondelete="CASCADE"), primary_key=True),
+    Column("series", Text, primary_key=True, index=True),
 )
 
 jobs = Table(
@@ -103,6 +114,7 @@ jobs = Table(
     Column("series_as_of", Timestamp),
     Column("rerun_of", Text),
     Column("key_sha256", Text),
+    Column("other_series", Integer, nullable=False, server_default="0"),
     UniqueConstraint("id"),
     UniqueConstraint("key_sha256"),
     UniqueConstraint("schedule", "due_at"),
@@ -123,6 +135,17 @@ jobs = Table(
     sqlite_autoincrement=True,
 )
 
+# The series that a job uses besides the one in its own row.
+job_series = Table(
+    "job_series",
+    metadata,
+    _job_number(primary_key=True),
+    Column("series", Text, primary_key=True),
+    Column("revision", Integer, nullable=False),
+    ForeignKeyConstraint(["series", "revision"], ["revisions.series", "revisions.revision"]),
+    Index(None, "series", "revision"),
+)
+
 # Blobs stand apart from `jobs`, whose rows are listed and updated often.
 cases = Table(
     "cases",
@@ -131,11 +154,13 @@ cases = Table(
     Column("document", LargeBinary, nullable=False),
 )
 
+# `statuses` has each section's, so that a schedule's runs can be compared without their results.
 results = Table(
     "results",
     metadata,
     _job_number(primary_key=True),
     Column("data", LargeBinary, nullable=False),
+    Column("statuses", LargeBinary),
 )
 
 events = Table(
@@ -164,6 +189,7 @@ steps = Table(
     Column("expires_at", Timestamp),
     Column("worker", Text),
     Column("pid", Integer),
+    Column("lot", Serial),
     CheckConstraint(
         "(lease IS NULL) = (expires_at IS NULL) AND (lease IS NULL) = (worker IS NULL)",
         name="lease",

@@ -111,6 +111,12 @@ def get_job_case(
     return Response(to_json(service.jobs.case(job_id, readings)), media_type="application/json")
 
 
+@router.get("/{job_id}/series")
+def list_job_series(service: TheService, job_id: JobId) -> dict[str, int]:
+    """The revision of every stored series that a job uses, by the series' name."""
+    return dict(service.jobs.revisions(job_id))
+
+
 @router.get("/{job_id}/events")
 def list_events(service: TheService, job_id: JobId) -> tuple[Event, ...]:
     """What has happened to a job, oldest first."""
