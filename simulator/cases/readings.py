@@ -1,11 +1,31 @@
 """The `[readings]` section: where the readings are, and what they mean."""
 
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PlainValidator,
+    PrivateAttr,
+    model_validator,
+)
 
 from simulator.cases.base import Section
 from simulator.cases.fields import DURATION, Moment, Quantity, Text
+from simulator.cases.gauges import (
+    MOST_GAUGES,
+    MOST_RESETS,
+    MOST_SPANS,
+    Gauge,
+    Reset,
+    Span,
+    Typed,
+    kept_as_typed,
+    number_or_text,
+    one_or_each,
+)
 from simulator.cases.words import words
 from simulator.errors import CaseError, quote
 from simulator.units import Dimension, UnitError, dimension_of, factor, parse_quantity
@@ -50,10 +70,36 @@ def _one_line(text: str) -> str:
     return text
 
 
-def _number_or_text(value: Any) -> Any:
-    if type(value) not in (int, float, str):
-        raise ValueError(f'{quote(value)} is not a number, or a number with its unit like "5 kPa"')
-    return value
+def _label(value: Any) -> str | None:
+    """The name of a series or a column, or a column's position."""
+    if type(value) not in (int, str):
+        raise ValueError(f"{quote(value)} is not text in quotes")
+    if len(text := str(value).strip()) > 200:
+        raise ValueError(f"{quote(text)} is past the limit of 200 characters")
+    return _one_line(text) or None
+
+
+def _temperature(value: Any) -> Any:
+    return value if value is None or isinstance(value, list | dict) else _label(value)
+
+
+def listed(value: Any) -> list[Any]:
+    """A value that may be one, several or none, as a list."""
+    return value if isinstance(value, list) else [] if value is None else [value]
+
+
+def holds_several(values: Any) -> bool:
+    """Whether a list has a list or a table for each gauge, and not one gauge's readings."""
+    return isinstance(values, list) and bool(values) and isinstance(values[0], list | dict)
+
+
+def count_in(values: Any) -> int:
+    """How many readings `value` or `temperature` holds, in any of their shapes."""
+    if isinstance(values, Mapping):
+        return count_in(values.get("value"))
+    if holds_several(values):
+        return sum(map(count_in, values))
+    return len(values) if isinstance(values, list) else 0
 
 
 def _drift_with_unit(value: Any) -> Any:
@@ -71,11 +117,14 @@ _DRIFT_UNIT = BeforeValidator(_drift_with_unit)
 # For a `Literal` of words joined by underscores, which may be typed with spaces or hyphens.
 AnySpelling = BeforeValidator(_name)
 Option = Annotated[Text | None, BeforeValidator(_option)]
+_Labels = Annotated[str | list[str] | None, one_or_each(_label, str | int)]
 _Line = Annotated[str, Field(max_length=5000), AfterValidator(_one_line)]
 
 
 class Readings(Section):
     """One gauge's readings: `time` and `value` lists, a `file`, or a stored `series`."""
+
+    takes_several: ClassVar[bool] = False
 
     time: list[Any] | None = words("Times", "Dates, or times since t = 0.", None, text_only=True)
     value: list[Any] | None = words("Values", "A reading for each time.", None, text_only=True)
@@ -122,7 +171,7 @@ class Readings(Section):
     @property
     def stored_series(self) -> tuple[str, ...]:
         """The names of the stored series that these readings come from."""
-        return () if self.series is None else (self.series,)
+        return tuple(listed(self.series))
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
@@ -132,6 +181,8 @@ class Readings(Section):
         if lists and (self.time is None or self.value is None):
             missing = "time" if self.time is None else "value"
             raise CaseError.at(missing, "missing; time and value are two lists of the same length")
+        if holds_several(self.value) and not self.takes_several:
+            raise CaseError.at("value", "this kind takes one list of readings, from one column")
         for key in FILE_OPTIONS if self.series is not None else ():
             if getattr(self, key) is not None:
                 raise CaseError.at(key, "this is for a file; a stored series has been read already")
@@ -139,10 +190,21 @@ class Readings(Section):
 
 
 class GaugeReadings(Readings):
-    """Readings of the load on a lining."""
+    """Readings of the load on a lining, from one gauge or as the mean of several."""
 
+    takes_several: ClassVar[bool] = True
+
+    series: _Labels = words(  # type: ignore[assignment]
+        "Stored series", "Its latest readings are used. Several are averaged.", None, series=True
+    )
+    column: _Labels = words(  # type: ignore[assignment]
+        "Column",
+        "The gauge in the file, by name or position. Several are averaged.",
+        None,
+        text_only=True,
+    )
     quantity: Annotated[
-        Literal["pressure", "load", "hoop_thrust", "overburden_ratio"], AnySpelling
+        Literal["pressure", "load", "hoop_thrust", "overburden_ratio", "strain"], AnySpelling
     ] = words(
         "The gauge measures", "", "pressure", choices={"overburden_ratio": "Share of overburden"}
     )
@@ -155,7 +217,7 @@ class GaugeReadings(Readings):
         blank="assume positive",
         choices={"compression_positive": "Positive", "compression_negative": "Negative"},
     )
-    zero_offset: Annotated[Any, AfterValidator(_number_or_text)] = words(
+    zero_offset: Annotated[Any, AfterValidator(number_or_text)] = words(
         "Zero offset",
         "What the gauge reads under no load. It is taken off every reading.",
         0,
@@ -173,6 +235,126 @@ class GaugeReadings(Readings):
         None,
         advanced=True,
     )
+    temperature: Annotated[
+        str | list[Any] | None,
+        PlainValidator(
+            _temperature, json_schema_input_type=str | int | list[Any] | dict[str, Any] | None
+        ),
+    ] = words(
+        "Temperature",
+        "For a thermal factor: one series for all the gauges, or one for each in their order.",
+        None,
+        series=True,
+        advanced=True,
+    )
+    resets: list[Annotated[Any, kept_as_typed(Reset.read, Typed | dict[str, Any])]] | None = words(
+        "Resets",
+        "When the gauge was re-zeroed or crimped: 2021-06-03. The step there is not load.",
+        None,
+        advanced=True,
+        max_length=MOST_RESETS,
+    )
+    exclude: (
+        list[Annotated[list[Any], kept_as_typed(Span.read, list[Typed] | dict[str, Any])]] | None
+    ) = words(
+        "Spans to leave out",
+        "Both ends count: 2022-01-10 to 2022-02-01.",
+        None,
+        advanced=True,
+        max_length=MOST_SPANS,
+    )
+    gauge: Gauge | None = words(
+        "Raw readings: the gauge's factors",
+        "For digits, Hz or µε, and to correct for temperature. With several gauges, give one value"
+        " for all or one for each.",
+        None,
+        advanced=True,
+        switch=False,
+    )
+
+    @property
+    def stored_series(self) -> tuple[str, ...]:
+        """The names of the stored series that these readings come from, temperatures last."""
+        if self.series is None:
+            return ()
+        return tuple(dict.fromkeys([*listed(self.series), *self.temperature_names]))
+
+    @property
+    def temperature_names(self) -> list[str]:
+        """Beside stored series, the stored series of their temperatures."""
+        return [str(name).strip() for name in listed(self.temperature)] if self.series else []
+
+    @property
+    def gauges(self) -> int:
+        """How many gauges are averaged."""
+        if holds_several(self.value):
+            return len(self.value or ())
+        return len(listed(self.series or self.column)) or 1
+
+    @property
+    def count(self) -> int:
+        """How many readings the case holds, temperatures included."""
+        return count_in(self.value) + count_in(self.temperature)
+
+    def leaves(self, prefix: str = "") -> Iterator[tuple[str, Any]]:
+        """Lists of readings are given by their length, and resets and spans in words."""
+        for path, value in super().leaves(prefix):
+            key = path.removeprefix(prefix)
+            if key in ("value", "temperature") and (holds_several(value) or type(value) is dict):
+                value = f"{count_in(value):,} values"
+            elif key in ("resets", "exclude"):
+                value = "; ".join(str((Reset if key == "resets" else Span).read(v)) for v in value)
+            elif key == "gauge.polynomial" and holds_several(value):
+                value = "; ".join(f"{a}, {b}" for a, b in value)
+            yield path, value
+
+    @model_validator(mode="after")
+    def _gauges_agree(self) -> Self:
+        if self.gauges > MOST_GAUGES:
+            raise CaseError.at("value", f"past the limit of {MOST_GAUGES} gauges")
+        for key in ("series", "column"):
+            names = listed(getattr(self, key))
+            if None in names or len(set(names)) < len(names):
+                raise CaseError.at(key, "name each gauge once, and leave none blank")
+        if self.time is not None and isinstance(self.column, list):
+            raise CaseError.at("column", "this is for a file; give value a list for each gauge")
+        for key, values in self.gauge.lists() if self.gauge else ():
+            self._require_one_each(f"gauge.{key}", values)
+        if self.gauge and self.gauge.thermal_factor is not None and self.temperature is None:
+            raise CaseError.at(
+                "temperature",
+                "missing; a thermal factor needs temperatures: a stored series, a column of the"
+                " file, or a list beside value",
+            )
+        if self.series is not None:
+            self._check_stored_temperatures()
+        elif self.time is not None and isinstance(self.temperature, str):
+            raise CaseError.at(
+                "temperature", "beside time and value, this is a list of temperatures in °C"
+            )
+        elif holds_several(self.temperature):
+            self._require_one_each("temperature", listed(self.temperature))
+        return self
+
+    def _check_stored_temperatures(self) -> None:
+        names = listed(self.temperature)
+        if self.temperature == [] or not all(type(name) is str and name.strip() for name in names):
+            raise CaseError.at(
+                "temperature", "beside a stored series, this is the name of another, in quotes"
+            )
+        if len(names) > 1:
+            self._require_one_each("temperature", names)
+        if both := set(self.temperature_names).intersection(listed(self.series)):
+            raise CaseError.at("temperature", f"{quote(min(both))} is the gauge's own series")
+
+    def _require_one_each(self, field: str, values: list[Any]) -> None:
+        if len(values) != self.gauges:
+            gauges = "is one gauge" if self.gauges == 1 else f"are {self.gauges} gauges"
+            raise CaseError.at(
+                field,
+                f"this lists {len(values)}, and there {gauges}; give one for all, not in a list,"
+                " or one for each",
+            )
 
 
 def unit_factor(unit: str | None, dimension: Dimension, advice: str = "") -> float:

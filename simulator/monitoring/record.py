@@ -1,7 +1,7 @@
 """A gauge's readings as pressures on the lining against age."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -9,9 +9,11 @@ from simulator.cases.monitoring import MonitoringCase
 from simulator.cases.readings import DIMENSIONS, quantity_advice, unit_factor
 from simulator.errors import CaseError, quote
 from simulator.inference.percentiles import robust_sd
+from simulator.kind import Outcome
 from simulator.loads.ages import age_text
 from simulator.loads.lining import Lining
 from simulator.mechanics.arrays import Array, floats
+from simulator.monitoring.checklist import Check
 from simulator.monitoring.inline_readings import ages_of, reading_notes, scale_of, series_of
 from simulator.units import UnitError, parse_quantity
 
@@ -29,6 +31,9 @@ class Record:
     overburden: Array
     before_t0: int
     notes: list[str]
+    # How raw readings became these, and the checks on that. Empty if they were used as they stood.
+    conversion: Outcome = field(default_factory=lambda: Outcome({}))
+    checks: tuple[Check, ...] = ()
 
     def __len__(self) -> int:
         return len(self.days)

@@ -1,8 +1,8 @@
 """Reading the files that a case comes from. Only the caller's own process ever does this."""
 
 import os
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,10 +10,12 @@ from typing import TYPE_CHECKING, Any
 from simulator.cases import paths
 from simulator.cases.base import Case
 from simulator.cases.documents import LARGEST_CASE_BYTES, parse_document
+from simulator.cases.gauges import MOST_GAUGES
+from simulator.cases.readings import listed
 from simulator.errors import CaseError, Problem, one_line, quote
 
 if TYPE_CHECKING:
-    from simulator.readings import Series
+    from simulator.readings import ReadOptions, Series
 
 
 def read_bytes(path: str | os.PathLike[str], limit: int, field: str = "") -> bytes:
@@ -51,11 +53,13 @@ def with_file_read(document: dict[str, Any], folder: Path) -> dict[str, Any]:
     path = readings_path(document, folder)
     if path is None:
         return document
-    from simulator.readings import MAX_BYTES, ReadOptions, read_series
+    from simulator.readings import MAX_BYTES, ReadOptions
 
     readings = document["readings"]
     keys = ["file", *(option.name for option in fields(ReadOptions))]
     given = {key: readings[key] for key in keys if readings.get(key) not in (None, "")}
+    columns, thermometers = (_columns_in(readings, key) for key in ("column", "temperature"))
+    given.pop("column", None)
     problems = [
         Problem(f"readings.{key}", f"{quote(value)} is not text in quotes")
         for key, value in given.items()
@@ -67,11 +71,47 @@ def with_file_read(document: dict[str, Any], folder: Path) -> dict[str, Any]:
         raise CaseError(problems)
     options: dict[str, Any] = {key: str(value) for key, value in given.items() if key != "file"}
     data = read_bytes(path, MAX_BYTES, "readings.file")
+    chosen = ReadOptions(**options)
+    gauges = _read_columns(data, path.name, columns or [None], chosen, "column")
+    # `unit` is the gauges' own.
+    heat = _read_columns(data, path.name, thermometers, replace(chosen, unit=None), "temperature")
+    names = [series.name for series in gauges]
+    for series in gauges:
+        if names.count(series.name) > 1 and _copies(series, gauges) > 1:
+            raise CaseError.at("readings.column", f"{quote(series.name)} is named twice")
+    for series in heat:
+        if series.name in names and _copies(series, gauges):
+            raise CaseError.at("readings.temperature", f"{quote(series.name)} is the gauge itself")
+    return with_readings(document, gauges, heat, source=f"{path.name}, {', '.join(names)}")
+
+
+def _columns_in(readings: Mapping[str, Any], key: str) -> list[str | None]:
+    """The columns that a key names, by name or position."""
+    names = listed(None if readings.get(key) == "" else readings.get(key))
+    if len(names) > MOST_GAUGES:
+        raise CaseError.at(f"readings.{key}", f"name {MOST_GAUGES} columns of the file at most")
+    for name in names:
+        if isinstance(name, list | dict | bool | None) or not str(name).strip():
+            raise CaseError.at(f"readings.{key}", f"{quote(name)} is not text in quotes")
+    return [str(name) for name in names]
+
+
+def _read_columns(
+    data: bytes, filename: str, columns: Sequence[str | None], options: "ReadOptions", key: str
+) -> list["Series"]:
+    """`key` is the one that named the columns."""
+    from simulator.readings import read_series
+
     try:
-        series = read_series(data, path.name, ReadOptions(**options))
+        return [read_series(data, filename, replace(options, column=name)) for name in columns]
     except CaseError as error:
-        raise error.renamed(lambda field: f"readings.{field or 'file'}") from None
-    return with_readings(document, series, source=f"{path.name}, {series.name}")
+        keys = {"": "file", "column": key}
+        raise error.renamed(lambda field: f"readings.{keys.get(field, field)}") from None
+
+
+def _copies(series: "Series", among: Sequence["Series"]) -> int:
+    """Two columns may share a heading, so it takes the readings to tell that they are one."""
+    return sum(series.value.tobytes() == other.value.tobytes() for other in among)
 
 
 @dataclass(frozen=True)
@@ -86,7 +126,11 @@ def with_stored(document: Mapping[str, Any], case: Case, stored: Stored) -> dict
     """The document of a checked case, with the readings of the series that it names."""
     if not (names := series_named(case)):
         return dict(document)
-    complete = with_readings(document, stored.read(names[0]))
+    readings = vars(case)["readings"]
+    found = {name: replace(stored.read(name), name=name) for name in names}
+    gauges = [found[name] for name in listed(readings.series)]
+    heat = [found[name] for name in getattr(readings, "temperature_names", ())]
+    complete = with_readings(document, gauges, heat)
     if stored.as_of and complete["readings"].get("as_of") is None:
         complete["readings"]["as_of"] = stored.as_of.isoformat(timespec="seconds")
     return complete
@@ -98,41 +142,63 @@ def series_named(case: Case) -> tuple[str, ...]:
 
 
 def with_readings(
-    document: Mapping[str, Any], series: "Series", source: str = ""
+    document: Mapping[str, Any],
+    gauges: Sequence["Series"],
+    temperatures: Sequence["Series"] = (),
+    source: str = "",
 ) -> dict[str, Any]:
-    """The case with these readings as `time` and `value` lists, in place of a file or a name.
+    """The case with these readings as lists, in place of a file or of names.
 
-    `source` and `notes` keep where they came from and what was left out on the way.
+    One gauge gives plain `time` and `value` lists. Each of several, and each temperature, gives a
+    table. `source` and `notes` keep where they came from and what was left out on the way.
     """
     from simulator.readings import ReadOptions
 
-    given = dict(document.get("readings") or {})
+    given, first = dict(document.get("readings") or {}), gauges[0]
     spent = {"file", "series", *(option.name for option in fields(ReadOptions))}
     readings = {key: value for key, value in given.items() if key not in spent}
-    readings |= {"time": series.time_list(), "value": series.value.tolist()}
-    if unit := _agreed_unit(given.get("unit"), series.unit):
-        readings["unit"] = unit
-    if source := source or series.name:
+    readings["time"] = first.time_list()
+    tables = [_table(each, _agreed_unit(given.get("unit"), each.unit), first) for each in gauges]
+    if len(gauges) > 1:
+        readings["value"] = tables
+    else:
+        readings |= {key: tables[0][key] for key in ("value", "unit") if key in tables[0]}
+    if tables := [_table(each, each.unit, first) for each in temperatures]:
+        readings["temperature"] = tables if len(tables) > 1 else tables[0]
+    if source := source or ", ".join(series.name for series in gauges):
         readings["source"] = one_line(source)
-    notes = list(series.notes)
-    if series.skipped:
-        notes.append(f"Rows left out of the file: {series.skipped_text('line')}.")
-    if notes:
-        readings["notes"] = [one_line(note) for note in notes]
+    if notes := _notes([*gauges, *temperatures]):
+        readings["notes"] = notes
     return {**document, "readings": readings}
 
 
-def _agreed_unit(typed: Any, found: str | None) -> Any:
-    from simulator.units import dimension_of, factor
+def _table(series: "Series", unit: str | None, first: "Series") -> dict[str, Any]:
+    """It has no `time` if its times are those of the first gauge."""
+    table: dict[str, Any] = {"name": one_line(series.name)[:200]} | ({"unit": unit} if unit else {})
+    if series.dated != first.dated or series.time.tobytes() != first.time.tobytes():
+        table["time"] = series.time_list()
+    return table | {"value": series.value.tolist()}
 
-    if not (found and typed):
-        return found or typed
-    dimension = dimension_of(found)
-    same_kind = dimension and dimension is dimension_of(str(typed))
-    if typed != found and not (
-        dimension and same_kind and factor(str(typed), dimension) == factor(found, dimension)
-    ):
+
+def _notes(sources: Sequence["Series"]) -> list[str]:
+    """A note that does not hold for every series starts with the names of those that it does."""
+    names: dict[str, dict[str, None]] = {}
+    for series in sources:
+        skipped = f"Rows left out of the file: {series.skipped_text('line')}."
+        for note in (*series.notes, *([skipped] if series.skipped else ())):
+            names.setdefault(note, {})[series.name] = None
+    everyone = len({series.name for series in sources})
+    return [
+        one_line(note if len(whose) == everyone else f"{', '.join(whose)}: {note}")
+        for note, whose in names.items()
+    ]
+
+
+def _agreed_unit(typed: Any, found: str | None) -> Any:
+    from simulator.readings.columns.labels import same_unit
+
+    if found and typed and not same_unit(str(typed), found):
         raise CaseError.at(
             "readings.unit", f"the readings are in {quote(found)}, not {quote(typed)}; leave it out"
         )
-    return found
+    return found or typed

@@ -1,0 +1,193 @@
+"""What turns raw readings into loads: `[readings.gauge]`, the resets and the excluded spans."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from datetime import datetime
+from typing import Annotated, Any, NamedTuple, Self
+
+from pydantic import PlainValidator, model_validator
+
+from simulator.cases.base import Section
+from simulator.cases.fields import ELAPSED, When
+from simulator.cases.words import words
+from simulator.errors import CaseError, quote
+
+MOST_GAUGES = 16
+MOST_RESETS = 50
+MOST_SPANS = 500
+FIT = "fit"
+
+Typed = float | str
+_DATE_ALONE = re.compile(r"\s*\d{4}[-/.]\d\d?[-/.]\d\d?\s*")
+
+
+def number_or_text(value: Any) -> Any:
+    """A value whose unit depends on the readings, and so is read with them."""
+    if type(value) not in (int, float, str):
+        raise ValueError(f'{quote(value)} is not a number, or a number with its unit like "5 kPa"')
+    return value
+
+
+def one_or_each(read: Callable[[Any], Any], shape: Any) -> PlainValidator:
+    """For a field that takes one value, or a list with one for each gauge."""
+
+    def validate(value: Any) -> Any:
+        if not isinstance(value, list):
+            return None if value is None else read(value)
+        if not 0 < len(value) <= MOST_GAUGES:
+            raise ValueError(f"give from 1 to {MOST_GAUGES} items, one for each gauge")
+        return [read(item) for item in value]
+
+    return PlainValidator(validate, json_schema_input_type=shape | list[shape] | None)
+
+
+def _polynomial(value: Any) -> Any:
+    if value is None:
+        return None
+    nested = isinstance(value, list) and value and all(isinstance(pair, list) for pair in value)
+    for pair in value if nested else [value]:
+        if not isinstance(pair, list) or len(pair) != 2:
+            raise ValueError(
+                "give [A, B], or such a pair for each gauge. Leave out the maker's C: zero sets it"
+            )
+        for coefficient in pair:
+            number_or_text(coefficient)
+    return value
+
+
+_Each = Annotated[Typed | list[Typed] | None, one_or_each(number_or_text, Typed)]
+
+
+class Gauge(Section):
+    """A gauge's calibration sheet. With several gauges, a key may list a value for each."""
+
+    factor: _Each = words(
+        "Factor, G", 'For each digit, with its sign and its unit: "-0.1795 kPa".', None
+    )
+    polynomial: Annotated[
+        list[Any] | None, PlainValidator(_polynomial, json_schema_input_type=list[Any] | None)
+    ] = words("Or polynomial", "A and B, of A·(R² − zero²) + B·(R − zero).", None, advanced=True)
+    polynomial_unit: Annotated[str | list[str] | None, one_or_each(number_or_text, str)] = words(
+        "Unit of the polynomial", "What it gives, such as kPa.", None, advanced=True
+    )
+    zero: _Each = words(
+        "Zero reading",
+        'Under no load, in digits or as "3013.6 Hz". Left out, a factor takes the first reading.',
+        None,
+    )
+    thermal_factor: _Each = words(
+        "Thermal factor, K", 'Added for each °C: "0.1319 kPa". Or "fit".', None
+    )
+    temperature_zero: _Each = words(
+        "Temperature at zero", "In °C. Left out: that at the first reading.", None
+    )
+
+    @model_validator(mode="after")
+    def _one_law(self) -> Self:
+        if self.factor is not None and self.polynomial is not None:
+            raise CaseError.at("polynomial", "give either factor or polynomial, not both")
+        if self.polynomial is not None and self.polynomial_unit is None:
+            raise CaseError.at("polynomial_unit", 'missing; give what A and B yield, such as "kPa"')
+        if self.polynomial is None and self.polynomial_unit is not None:
+            raise CaseError.at("polynomial", "missing; a factor carries its own unit")
+        return self
+
+    def lists(self) -> Iterator[tuple[str, list[Any]]]:
+        """The keys that list a value for each gauge."""
+        for key, value in self:
+            if isinstance(value, list) and (key != "polynomial" or isinstance(value[0], list)):
+                yield key, value
+
+    def of(self, index: int) -> Self:
+        """The sheet of one of several gauges."""
+        return self.model_copy(update={key: values[index] for key, values in self.lists()})
+
+
+class Instant(NamedTuple):
+    """A date or an age. A date with no time of day stands for the `whole_day`."""
+
+    moment: datetime | float
+    whole_day: bool
+
+    @classmethod
+    def read(cls, value: Any) -> Self:
+        """Raises `ValueError`, naming the cause."""
+        whole_day = isinstance(value, str) and bool(_DATE_ALONE.fullmatch(value))
+        return cls(When(ELAPSED).read(value), whole_day)
+
+    def __str__(self) -> str:
+        if isinstance(self.moment, datetime):
+            return self.moment.isoformat(" ", "minutes")[: 10 if self.whole_day else 16]
+        return f"day {self.moment:g}"
+
+
+class Reset(NamedTuple):
+    """A step that is not load: in one `gauge` or in all, and of a known size or not."""
+
+    at: Instant
+    gauge: str | None
+    step: Typed | None
+
+    @classmethod
+    def read(cls, value: Any) -> Self:
+        """From a date, an age, or a table. Raises `ValueError`, naming the cause."""
+        table = _table(value, ("at",), ("gauge", "step")) or {"at": value}
+        step = None if table.get("step") is None else number_or_text(table["step"])
+        return cls(Instant.read(table["at"]), _gauge(table), step)
+
+    def __str__(self) -> str:
+        step = "" if self.step is None else f" by {self.step}"
+        return f"{self.at}{f' in {self.gauge}' if self.gauge else ''}{step}"
+
+
+class Span(NamedTuple):
+    """Readings to leave out, both ends included: of one `gauge` or of all."""
+
+    first: Instant
+    last: Instant
+    gauge: str | None
+
+    @classmethod
+    def read(cls, value: Any) -> Self:
+        """From a pair or a table. Raises `ValueError`, naming the cause."""
+        table = _table(value, ("from", "to"), ("gauge",))
+        if not table and not (isinstance(value, list) and len(value) == 2):
+            raise ValueError(
+                f"{quote(value)} is not a span; write exclude = [[2022-01-10, 2022-02-01]]"
+            )
+        first, last = (table["from"], table["to"]) if table else value
+        return cls(Instant.read(first), Instant.read(last), _gauge(table))
+
+    def __str__(self) -> str:
+        return f"{self.first} to {self.last}{f' in {self.gauge}' if self.gauge else ''}"
+
+
+def kept_as_typed(read: Callable[[Any], object], shape: Any) -> PlainValidator:
+    """For an item that `read` must accept."""
+
+    def validate(value: Any) -> Any:
+        read(value)
+        return value
+
+    return PlainValidator(validate, json_schema_input_type=shape)
+
+
+def _table(value: Any, needed: tuple[str, ...], others: tuple[str, ...]) -> Mapping[str, Any]:
+    """Empty if the value is not a table."""
+    if not isinstance(value, Mapping):
+        return {}
+    for key in value:
+        if key not in needed + others:
+            keys = ", ".join(needed + others)
+            raise ValueError(f"{quote(key)} is an unknown key; the keys here are {keys}")
+    for key in needed:
+        if value.get(key) is None:
+            raise CaseError.at(key, "missing; give a date or an age")
+    return value
+
+
+def _gauge(table: Mapping[str, Any]) -> str | None:
+    name = table.get("gauge")
+    if name is not None and not (isinstance(name, str) and name.strip() and name.isprintable()):
+        raise CaseError.at("gauge", f"{quote(name)} is not a gauge's name in quotes")
+    return name

@@ -1,0 +1,1 @@
+"""From raw readings to loads: factors, temperature, resets and the mean of several gauges."""
