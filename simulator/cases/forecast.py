@@ -8,8 +8,9 @@ from pydantic import Field, model_validator
 
 from simulator.cases.base import Case, Section
 from simulator.cases.fields import DURATION, LONGEST_TIME, STRESS, AnyCase, Count, Moment, Quantity
+from simulator.cases.interaction import Consolidation, Creep, Excavation
 from simulator.cases.lining import LiningSection
-from simulator.cases.site import WATER_TABLE, Ground, Terzaghi, Tunnel
+from simulator.cases.site import WATER_TABLE, Clay, Terzaghi, Tunnel
 from simulator.cases.words import words
 from simulator.errors import CaseError, Problem
 from simulator.units import Dimension
@@ -122,7 +123,7 @@ class Limit(Section):
     """What the lining may carry, as one of a pressure, a load or a hoop thrust."""
 
     pressure: Annotated[float, Quantity(Dimension.PRESSURE, 1e-06, 100000)] | None = words(
-        "Limit on pressure", "At the crown.", None
+        "Limit on pressure", "Each model is held to it by its own pressure.", None
     )
     load: Annotated[float, Quantity(Dimension.FORCE, 1e-09, 1000000000.0)] | None = words(
         "Limit on load", "Over the tunnel's width and length.", None
@@ -164,9 +165,28 @@ class LiningCase(Case):
     takes_distributions: ClassVar[bool] = True
 
     tunnel: Tunnel = words("Tunnel")
-    ground: Ground = words("Ground", "The clay that holds the tunnel.")
+    ground: Clay = words("Ground", "The clay that holds the tunnel.")
     relaxation: Relaxation | None = words("Relaxation", RELAXATION_LAW, None, starts_on=True)
-    lining: LiningSection | None = words("Lining", "", None)
+    lining: LiningSection | None = words("Lining", "The ring that carries the load.", None)
+    excavation: Excavation | None = words(
+        "Excavation",
+        "How far the ground moves before the ring is closed. Give one of the two.",
+        None,
+    )
+    creep: Creep | None = words(
+        "Creep",
+        "The clay creeps in shear, and leans on the lining. This gives a circle's mean radial"
+        " pressure.",
+        None,
+        note="It needs Lining, Excavation, and the ground's undrained strength and shear modulus.",
+    )
+    consolidation: Consolidation | None = words(
+        "Consolidation",
+        "The clay swells or drains, and yields. This gives a circle's mean radial pressure.",
+        None,
+        note="It needs Lining, Excavation, and the ground's water table, friction angle, undrained"
+        " strength, shear modulus, Poisson's ratio and permeability.",
+    )
     stages: list[Stage] = words(
         "Stages",
         "Later changes, such as a new building or dewatering. A blank stays as it was.",
@@ -209,6 +229,11 @@ class LiningCase(Case):
         if self.time.at is not None:
             return max(map(self.age, self.time.at))
         return DEFAULT_LIFE if self.time.until is None else self.age(self.time.until)
+
+    @property
+    def used_besides(self) -> tuple[str, ...]:
+        """The keys and sections that this case uses even if no load model does."""
+        return ()
 
     @model_validator(mode="after")
     def _sections_agree(self) -> Self:

@@ -90,18 +90,32 @@ class Ground(Section):
         "Separate is effective stress plus pore pressure; combined is total stress.",
         "separate",
     )
-    shear_modulus: Annotated[float, Quantity(Dimension.PRESSURE, 100, 1e8, True)] | None = words(
-        "Shear modulus, G", "The secant value near 1 % strain: Eu/3.", None, advanced=True
-    )
-    poisson: Annotated[float, Quantity(Dimension.NUMBER, 0, 0.5, True)] | None = words(
-        "Poisson's ratio, ν", "Drained.", None, advanced=True
-    )
     overlying: list[Layer] = words(
         "Layers above",
         "From the top down, within the cover. They add their total weight, and do not arch.",
         [],
         item="layer",
         max_length=MOST_LAYERS,
+    )
+
+
+class Clay(Ground):
+    """Ground with what a site investigation gives for a clay, at the tunnel's axis."""
+
+    undrained_strength: Annotated[float, Quantity(Dimension.PRESSURE, 1, 5e4, True)] | None = words(
+        "Undrained strength, su", "At the axis.", None, advanced=True
+    )
+    shear_modulus: Annotated[float, Quantity(Dimension.PRESSURE, 100, 1e8, True)] | None = words(
+        "Shear modulus, G", "The secant value near 1 % strain: Eu/3.", None, advanced=True
+    )
+    poisson: Annotated[float, Quantity(Dimension.NUMBER, 0, 0.5, True)] | None = words(
+        "Poisson's ratio, ν", "Drained.", None, advanced=True
+    )
+    cohesion: Annotated[float, STRESS.or_distribution] | None = words(
+        "Cohesion, c′", "Drained; the friction angle is then φ′.", None, blank="0", advanced=True
+    )
+    permeability: Annotated[float, Quantity(Dimension.SPEED, 1e-15, 1e-5, True)] | None = words(
+        "Permeability, k", "Of the clay in the mass.", None, advanced=True
     )
 
 

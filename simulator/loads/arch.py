@@ -100,6 +100,7 @@ _ARCH = Theory(
         "peak_strength_kpa": "Peak-strength estimate, pressure",
         "peak_strength_kn": "Peak-strength estimate, load",
     },
+    inputs=("arch",),
     cautions=_cautions,
     sample_cautions=_sample_cautions,
     findings=_peak_strength,

@@ -1,9 +1,9 @@
 """The load on a lining against time, for one tunnel or for many variants of it at once."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,10 +12,12 @@ from simulator.cases.forecast import LiningCase
 from simulator.kind import Flag
 from simulator.loads import section
 from simulator.loads.model import Theory
-from simulator.loads.registry import Model, get_model, models_of, theories_of
+from simulator.loads.registry import MODULES, Model, get_model, models_of, theories_of
 from simulator.mechanics import relaxation
 from simulator.mechanics.arrays import Array, floats
 from simulator.mechanics.trapdoor import StripLoading
+
+T = TypeVar("T")
 
 
 class Lining:
@@ -32,6 +34,7 @@ class Lining:
         self._order = sorted(range(len(case.stages)), key=lambda i: case.age(case.stages[i].at))
         self.stage_days = np.array([0.0, *(case.age(case.stages[i].at) for i in self._order)])
         self._strip: tuple[int, StripLoading] | None = None
+        self._kept: dict[Callable[..., Any], Any] = {}
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -40,7 +43,16 @@ class Lining:
 
     def take(self, rows: Any) -> "Lining":
         """The variants that an index, a slice or a mask picks."""
-        return Lining(self.case, {k: v[rows] if v.ndim else v for k, v in self.values.items()})
+        part = Lining(self.case, {k: v[rows] if v.ndim else v for k, v in self.values.items()})
+        part._kept = {key: v.take(rows) for key, v in self._kept.items() if hasattr(v, "take")}
+        return part
+
+    def kept(self, work: Callable[..., T], *arguments: Any) -> T:
+        """`work(self, *arguments)`, done once. A result that has a `take` goes with `take`."""
+        if work not in self._kept:
+            self._kept[work] = work(self, *arguments)
+        found: T = self._kept[work]
+        return found
 
     @cached_property
     def models(self) -> tuple[Model, ...]:
@@ -119,11 +131,18 @@ class Lining:
         """The total pressure on the lining (kPa) at these ages."""
         return self.at(time).pressure(model)
 
+    def overburden(self, name: str, strip: StripLoading) -> Array:
+        """The total stress (kPa) at the level of a model's pressure; for other names, the crown."""
+        return get_model(name).overburden(self, strip) if name in MODULES else strip.overburden
+
     def refusals(self) -> Iterator[Flag]:
         """The variants that cannot exist, in any stage, and why."""
         for stage in range(len(self.stage_days)):
             yield from section.ground_refusals(self.case.ground, self._staged(stage))
-        for theory in self.theories:
+        misfits = [each for theory in self.theories for each in theory.misfits(self.case)]
+        for problem in misfits:
+            yield Flag(np.asarray(True), problem.message, problem.field)
+        for theory in () if misfits else self.theories:
             yield from theory.refusals(self)
 
     def possible(self) -> Any:

@@ -4,10 +4,13 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from simulator.kind import Equation, Flag
+from simulator.errors import Problem
+from simulator.kind import Equation, Flag, Progress
 from simulator.mechanics.arrays import Array
+from simulator.mechanics.trapdoor import StripLoading
 
 if TYPE_CHECKING:
+    from simulator.cases.forecast import LiningCase
     from simulator.loads.lining import Lining, State
 
 Values = Mapping[str, Any]
@@ -25,6 +28,10 @@ class Theory:
     limits: tuple[str, ...] = ()
     # Words for the names that it adds, without the unit.
     labels: Mapping[str, str] = field(default_factory=dict)
+    # The keys and sections that it reads, besides the tunnel's size and the ground's weight.
+    inputs: tuple[str, ...] = ()
+    # What it needs of the case as a whole and does not find. While there is any, no more is asked.
+    misfits: Callable[["LiningCase"], Iterable[Problem]] = lambda case: ()
     # The variants that it cannot answer. This runs before queueing: keep it quick.
     refusals: Callable[["Lining"], Iterable[Flag]] = lambda lining: ()
     # Where the case is at the edge of its domain, given the forecast's summary.
@@ -57,3 +64,11 @@ class LoadModel:
     fitted: bool = False  # whether a calibration fits it
     # The pressure that it tends to under the last time's loading; NaN where it has stopped rising.
     ultimate: Callable[["State"], Array] | None = None
+    # The total stress in the ground at the level that its pressure belongs to, and words for that.
+    overburden: Callable[["Lining", StripLoading], Array] = lambda lining, strip: strip.overburden
+    level: str = ""  # " at the axis"; nothing for the crown
+    # Work that serves all times at once, if it is long enough to need a progress bar.
+    prepare: Callable[["Lining", Progress], object] = lambda lining, progress: None
+    # The work of one variant at one time, and of preparing one variant. 1 is about 20 ns.
+    cost: float = 0.5
+    preparing_cost: float = 0.0

@@ -11,6 +11,7 @@ Model = str  # a name in MODULES
 MODULES: dict[Model, str] = {
     "arch": "simulator.loads.arch",
     "terzaghi": "simulator.loads.terzaghi",
+    "creep": "simulator.loads.creep",
 }
 
 _imported: dict[str, LoadModel] = {}  # the import machinery is too slow for an inner loop

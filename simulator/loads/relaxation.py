@@ -86,6 +86,7 @@ RELAXATION = Theory(
         "final_friction_ratio": "Final friction ratio μ",
         "floor_day": "Friction reaches its floor",
     },
+    inputs=("relaxation", "tunnel.yielding_width", "ground.friction_angle", "ground.water"),
     cautions=_cautions,
     time_cautions=_time_cautions,
     findings=lambda state: {"floor_day": floor_time(*state.lining.law)},

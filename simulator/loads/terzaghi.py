@@ -46,7 +46,7 @@ MODEL = LoadModel(
     phrase="Terzaghi's formula",
     section="relaxation",
     pressure=_pressure,
-    theories=(Theory((SILO,), cautions=_cautions), RELAXATION),
+    theories=(Theory((SILO,), inputs=("terzaghi",), cautions=_cautions), RELAXATION),
     fitted=True,
     ultimate=partial(at_the_floor, _pressure),
 )

@@ -65,7 +65,8 @@ def measures(lining: Lining, strip: StripLoading, pressures: dict[str, Array]) -
     """Each pressure as itself, as a load, as a share of the overburden and as a hoop thrust."""
     found = {f"{name}_kpa": p for name, p in pressures.items()}
     found |= {f"{name}_kn": p * lining.area for name, p in pressures.items()}
-    found |= {f"{name}_overburden_ratio": p / strip.overburden for name, p in pressures.items()}
+    for name, p in pressures.items():
+        found[f"{name}_overburden_ratio"] = p / lining.overburden(name.partition("_")[0], strip)
     if lining.case.tunnel.shape == "circle":
         radius = lining.own_width / 2
         found |= {f"{name}_hoop_kn_per_m": p * radius for name, p in pressures.items()}

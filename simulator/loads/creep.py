@@ -1,0 +1,78 @@
+"""The creep model: clay that creeps in shear by the log law hands its load to the lining."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from simulator.kind import Equation, Flag
+from simulator.loads.lining import Lining, State
+from simulator.loads.model import LoadModel, Theory
+from simulator.loads.short_term import LEVEL, SHORT_TERM, axis_stress, balance, sentences
+from simulator.mechanics.arrays import Array, floats
+from simulator.mechanics.creep import coupling, share_carried
+
+
+def _pressure(state: State) -> Array:
+    start, numbers = balance(state.lining), state.lining.numbers
+    epsilon = coupling(numbers["creep.rate"], start.shear_modulus, start.stiffness)
+    carried = share_carried(state.time, numbers["creep.t0"], epsilon)
+    return floats(start.pressure + (start.stress - start.pressure) * (1 - carried))
+
+
+def _ultimate(state: State) -> Array:
+    return np.where(state.lining.numbers["creep.rate"] > 0, balance(state.lining).stress, np.nan)
+
+
+def _edges(lining: Lining) -> Iterator[Flag]:
+    start = balance(lining)
+    yield Flag(
+        start.stiffness < 2 * start.shear_modulus * np.log(np.maximum(start.mobilisation, 1)),
+        "the lining is so soft (K/2G < 2·ln(c/R)) that the plastic zone would go on yielding as"
+        " the clay creeps. The creep model leaves that out.",
+    )
+
+
+def _convergence(state: State) -> Array:
+    return balance(state.lining).convergence(_pressure(state))
+
+
+def _findings(state: State) -> dict[str, Any]:
+    return {"creep_final_convergence_m": _convergence(state)}
+
+
+_CREEP = Theory(
+    equations=(
+        Equation(
+            "Creep",
+            "J(t) = (ψ/G)·ln(1 + t/t0);  y(t) + g·∫J(t − τ)·dy(τ) = σ0 − p0,  g = G·K/(K + 2G)",
+            "Linear viscoelasticity, solved by the correspondence principle; clayload's own step",
+        ),
+    ),
+    limits=(
+        "The log law of creep never stops, so its load tends to the full overburden. No routine"
+        " test gives its rate: fit that to readings. Pore water and the concrete's own creep are"
+        " left out of it.",
+    ),
+    labels={
+        "creep_convergence_m": "Creep, convergence",
+        "creep_final_convergence_m": "Creep, final convergence",
+    },
+    inputs=("creep",),
+    cautions=lambda lining, summary: sentences(_edges(lining)),
+    sample_cautions=_edges,
+    findings=_findings,
+    columns=lambda state: {"creep_convergence_m": _convergence(state)},
+)
+
+MODEL = LoadModel(
+    title="Creep (mean radial)",
+    phrase="the creep model",
+    section="creep",
+    pressure=_pressure,
+    theories=(_CREEP, SHORT_TERM),
+    ultimate=_ultimate,
+    overburden=axis_stress,
+    level=LEVEL,
+    cost=1.0,
+)
