@@ -56,6 +56,7 @@ class Vectorised(Generic[CaseT]):
     takes: Callable[[CaseT, str], bool]  # whether this path can be given as an array
     refusals: Callable[[CaseT, Mapping[str, Array]], Sequence[Flag]]
     summarise: Callable[[CaseT, Mapping[str, Array]], tuple[Mapping[str, Any], Sequence[Flag]]]
+    row_effort: Callable[[CaseT], float] = lambda case: 0.0  # seconds for a row, if not trifling
 
 
 class Words(TypedDict):
