@@ -19,7 +19,7 @@ from simulator.runs.inputs import describe_inputs, typed_text
 from simulator.runs.rows import Rows, stack
 from simulator.runs.sections.readings import with_own_readings
 from simulator.runs.sections.statuses import ERROR, STATUSES, row_statuses
-from simulator.runs.sections.table import Entry, base_of, chainage_of, read_entries
+from simulator.runs.sections.table import Entry, base_of, chainage_of, entries_without_files
 from simulator.runs.sources import Stored, series_named, with_stored
 from simulator.runs.study import PART_SECONDS, PROBES, Study
 from simulator.units import UnitError, parse_quantity
@@ -42,17 +42,13 @@ class Sections(Study):
             raise CaseError.at(
                 "sweep", "a case has a sweep or sections, not both; sweep one section"
             )
-        self._entries = read_entries(kind.schema, document["sections"])
+        self._entries = entries_without_files(kind.schema, document["sections"])
         super().__init__(kind, len(self._entries))
         self._base = base_of(document)
         self.name = validate(Case, {"kind": "", "name": document.get("name")}).name
         self._stored: Stored | None = None
         self._keys = list(dict.fromkeys(key for each in self._entries for key in each.changes))
         self._varied = [key for key in self._keys if key not in _NOT_COLUMNS]
-        if any(each.changes.get("readings.file") not in (None, "") for each in self._entries):
-            raise CaseError.at(
-                "sections", "the service opens no files; give each section a stored series"
-            )
         self._typical, self.reference, effort = self._probe(
             self._probes(), self._case_of, self._keys
         )

@@ -1,7 +1,8 @@
 """Reading a case's `sections`: each one's name and chainage, and the keys that it replaces."""
 
+import difflib
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -109,6 +110,20 @@ def read_entries(schema: type[Case], listed: Any) -> list[Entry]:
     return entries
 
 
+def names_a_file(entries: Iterable[Entry]) -> bool:
+    """Whether some section names a file of readings."""
+    return any(each.changes.get("readings.file") not in (None, "") for each in entries)
+
+
+def entries_without_files(schema: type[Case], listed: Any) -> list[Entry]:
+    """What `read_entries` gives, if neither the table nor any of its sections names a file."""
+    if names_a_file(entries := read_entries(schema, listed)):
+        raise CaseError.at(
+            "sections", "the service opens no files; give each section a stored series"
+        )
+    return entries
+
+
 def too_many() -> CaseError:
     """The error for a table that is too long."""
     return CaseError.at("sections", f"past the limit of {MOST_SECTIONS:,} sections")
@@ -177,8 +192,6 @@ def _key(schema: type[Case], key: str) -> tuple[str, bool, str]:
 
 def key_advice(schema: type[Case], steps: list[str]) -> str:
     """The key that an unknown one is nearest to, among the case's and a section's own."""
-    import difflib
-
     typed = ".".join(steps)[:100].lower()
     known = ["chainage", *(path for path in paths.all_paths(schema) if path not in WHOLE_CASE_KEYS)]
     # Of two keys that end alike, the one that comes first in the schema is the likelier.

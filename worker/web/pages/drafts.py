@@ -9,12 +9,13 @@ from typing import Any, NamedTuple
 
 from starlette.datastructures import UploadFile
 
-from simulator.analyses.registry import MODULES
+from simulator.analyses.registry import MODULES, get_kind, kind_name
 from simulator.bundled import bundled_folder
 from simulator.cases import paths
 from simulator.cases.documents import parse_document
 from simulator.errors import CaseError, quote
 from simulator.examples import example_names, example_text
+from simulator.runs.sections.table import has_sections, entries_without_files
 from simulator.runs.sources import load_case, with_file_read
 from worker.errors import NotFoundError
 from worker.service import Job, Service
@@ -118,6 +119,10 @@ def with_attachment(document: dict[str, Any], attached: UploadFile | None) -> di
     if not isinstance(document.get("readings"), dict):
         raise CaseError.at(
             "readings", "a readings file is attached, but the case has no [readings]"
+        )
+    if has_sections(document):
+        entries_without_files(
+            get_kind(kind_name(document.get("kind"))).schema, document["sections"]
         )
     name = file_stem(attached.filename)
     with tempfile.TemporaryDirectory() as folder:
