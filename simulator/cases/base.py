@@ -20,13 +20,18 @@ class Section(BaseModel):
 
     def leaves(self, prefix: str = "") -> Iterator[tuple[str, Any]]:
         """Every value that is set or has a default, by its dotted path."""
-        for name, value in self:
-            if isinstance(value, Section):
+        # Plain values go first: asking whether something is a `Section` is slow.
+        for name, value in vars(self).items():
+            if value is None:
+                continue
+            if isinstance(value, (float, str)):
+                yield prefix + name, value
+            elif isinstance(value, Section):
                 yield from value.leaves(f"{prefix}{name}.")
             elif isinstance(value, list | tuple) and all(isinstance(v, Section) for v in value):
                 for index, item in enumerate(value):
                     yield from item.leaves(f"{prefix}{name}.{index}.")
-            elif value is not None:
+            else:
                 yield prefix + name, value
 
 
