@@ -29,7 +29,7 @@ class Heading(NamedTuple):
 
 
 class Headings:
-    """A key may be written in full, by its last word or its title, or as a schedule of rings does."""
+    """A key may be written in full, by its last word, by its title or by a usual word for it."""
 
     def __init__(self, schema: type[Case], base: Mapping[str, Any]) -> None:
         self._schema = schema
@@ -48,15 +48,14 @@ class Headings:
                 for name in {words(title), *([] if steps[0] == "limit" else [words(key)])}:
                     self._meanings.setdefault(name, []).append(path)
         self._meanings |= {words(path): [path] for path in inputs}
-        for path, names in _USUAL.items():
-            if path == "readings.series" and paths.value_at(base, ["readings", "file"]):
-                path, names = "readings.column", names.removesuffix(", series")  # noqa: PLW2901
+        usual = dict(_USUAL)
+        if paths.value_at(base, ["readings", "file"]):
+            usual["readings.column"] = usual.pop("readings.series").removesuffix(", series")
+        if isinstance(limit := base.get("limit"), Mapping) and len(limit) == 1:
+            usual[f"limit.{next(iter(limit))}"] = "limit"
+        for path, names in usual.items():
             if path in (REMARK, "chainage", *inputs):
                 self._meanings |= {name: [path] for name in names.split(", ")}
-        if isinstance(limit := base.get("limit"), Mapping) and len(limit) == 1:
-            self._meanings |= {
-                "limit": [f"limit.{key}"] for key in limit if f"limit.{key}" in inputs
-            }
 
     def knows(self, label: str) -> bool:
         """Whether the text could be a heading of this case."""

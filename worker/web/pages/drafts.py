@@ -15,7 +15,7 @@ from simulator.cases import paths
 from simulator.cases.documents import parse_document
 from simulator.errors import CaseError, quote
 from simulator.examples import example_names, example_text
-from simulator.runs.sections.table import has_sections, entries_without_files
+from simulator.runs.sections.table import entries_without_files, has_sections
 from simulator.runs.sources import load_case, with_file_read
 from worker.errors import NotFoundError
 from worker.service import Job, Service
