@@ -1,17 +1,17 @@
 """The API and the pages as one application."""
 
 import asyncio
-from pathlib import Path
 
 from fastapi import FastAPI
-from fastapi.staticfiles import StaticFiles
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from simulator._version import __version__
 from worker.service import Service
-from worker.web import api, failures, pages
+from worker.web import api, assets, failures, pages
 from worker.web.api.metrics import Metrics
 from worker.web.api.openapi import describe_cases
 from worker.web.guard import Guard
+from worker.web.kept import Kept
 from worker.web.limits import HEAVY_AT_ONCE, BodyLimit
 from worker.web.pages.uploads import Uploads
 from worker.web.traffic import Traffic
@@ -32,15 +32,27 @@ def create_app(service: Service) -> FastAPI:
     app.state.uploads = Uploads()
     app.state.metrics = Metrics(service)
     app.state.heavy_work = asyncio.Semaphore(HEAVY_AT_ONCE)
+    app.state.kept = Kept(app.state.heavy_work)
 
     app.include_router(api.router)
     app.include_router(pages.router, include_in_schema=False)
-    app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))
+    app.include_router(assets.router, include_in_schema=False)
     describe_cases(app, secured=service.settings.token is not None)
     failures.install(app)
 
     # The last one added is the first to see a request.
+    app.add_middleware(_head_as_get)
     app.add_middleware(BodyLimit)
     app.add_middleware(Guard, token=service.settings.token)
     app.add_middleware(Traffic, metrics=app.state.metrics, redact=service.settings.redact)
     return app
+
+
+def _head_as_get(app: ASGIApp) -> ASGIApp:
+    """Answer HEAD wherever GET is answered. The server, which still sees HEAD, sends no body."""
+
+    async def answer(scope: Scope, receive: Receive, send: Send) -> None:
+        head = scope.get("method") == "HEAD"
+        await app({**scope, "method": "GET"} if head else scope, receive, send)
+
+    return answer

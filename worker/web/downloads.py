@@ -1,9 +1,11 @@
 """Replies that are files."""
 
+import hashlib
 import re
+from dataclasses import dataclass, field
 from urllib.parse import quote
 
-from fastapi import Response
+from fastapi import Request, Response
 from fastapi.responses import StreamingResponse
 
 from simulator.reports import MEDIA_TYPES
@@ -12,6 +14,33 @@ from worker.web.policy import FILE_POLICY
 _SAVED_NOT_SHOWN = ("csv", "xlsx", "toml")
 _LONGEST_STEM = 60
 _PIECE = 2**20
+
+
+@dataclass
+class File:
+    """A file that may be asked for again, with the tag by which a browser knows its copy."""
+
+    content: bytes
+    extension: str
+    tag: str = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.tag = f'"{hashlib.sha256(self.content).hexdigest()[:32]}"'
+
+    def is_held_by(self, request: Request) -> bool:
+        """Whether the browser says that it has this very file."""
+        held = ",".join(request.headers.getlist("if-none-match"))
+        return self.tag in held or held == "*"
+
+    def download(self, request: Request, *words: str | None) -> Response:
+        """The file, named after the words, or 304 for a browser that has it."""
+        if self.is_held_by(request):
+            # A browser puts these headers in place of those that it has stored.
+            response = Response(status_code=304, headers={"Content-Security-Policy": FILE_POLICY})
+        else:
+            response = download(self.content, self.extension, *words)
+        response.headers["ETag"] = self.tag
+        return response
 
 
 def file_stem(*words: str | None) -> str:
@@ -29,6 +58,8 @@ def download(content: bytes, extension: str, *words: str | None) -> Response:
     if plain != name:
         disposition += f"; filename*=UTF-8''{quote(name)}"
     headers = {"Content-Disposition": disposition, "Content-Security-Policy": FILE_POLICY}
+    if len(content) <= _PIECE:
+        return Response(content, media_type=MEDIA_TYPES[extension], headers=headers)
     headers["Content-Length"] = str(len(content))
     # In pieces, since one write of a very large file would stall every other request.
     pieces = (content[start : start + _PIECE] for start in range(0, len(content), _PIECE))

@@ -1,0 +1,26 @@
+"""The pages' styles and script. They are served from memory, so they never wait for a thread."""
+
+from pathlib import Path
+
+from fastapi import APIRouter, HTTPException, Request, Response
+
+from worker.web.downloads import File
+
+_MEDIA_TYPES = {"css": "text/css", "js": "text/javascript"}
+_FILES = {
+    path.name: File(path.read_bytes(), extension)
+    for extension in _MEDIA_TYPES
+    for path in (Path(__file__).parent / "static").glob(f"*.{extension}")
+}
+
+router = APIRouter()
+
+
+@router.get("/static/{name}")
+async def asset(request: Request, name: str) -> Response:
+    if (file := _FILES.get(name)) is None:
+        raise HTTPException(404)
+    headers = {"ETag": file.tag}
+    if file.is_held_by(request):
+        return Response(status_code=304, headers=headers)
+    return Response(file.content, media_type=_MEDIA_TYPES[file.extension], headers=headers)
