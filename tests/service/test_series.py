@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import simulator
 from simulator import CaseError
+from simulator.runs.plan import prepare
 from tests.support.jobs import comparison, dated, elapsed, run_here
 from worker.errors import ConflictError, NotFoundError
 from worker.service import Conflict
@@ -123,11 +124,12 @@ def test_the_age_of_the_readings_is_judged_as_of_the_first_submission(service):
     service.series.add("crown", elapsed(range(1, 40)))
     first = service.jobs.submit(comparison())
     assert service.jobs.rerun(first.id).series_as_of == first.series_as_of
-    for case in (service.jobs.case(first.id, readings=True), service.series.filled(comparison())):
+    now = service.jobs.stored_now(["crown"])
+    for case in (service.jobs.case(first.id, readings=True), prepare(comparison()).filled(now)):
         as_of = datetime.fromisoformat(case["readings"]["as_of"])
         assert abs(as_of - first.created_at).total_seconds() < 60
     own = comparison() | {"readings": {"series": "crown", "as_of": "2024-03-01"}}
-    assert service.series.filled(own)["readings"]["as_of"] == "2024-03-01"
+    assert prepare(own).filled(now)["readings"]["as_of"] == "2024-03-01"
 
 
 def test_a_case_is_checked_against_its_series_at_once(service):

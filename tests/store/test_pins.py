@@ -36,9 +36,9 @@ def test_each_series_is_read_as_it_stood_and_an_absent_one_stays_absent(service,
 
     changes = service.jobs.diff(job.id, add(database, ["crown", "invert", "wall"]).id)
     assert {each.name: (each.before, each.after) for each in changes} == {
-        "series.crown.revision": (2, 3),
-        "series.wall.revision": (1, 2),
-        "series.invert.revision": (None, 1),
+        "revisions.crown": (2, 3),
+        "revisions.wall": (1, 2),
+        "revisions.invert": (None, 1),
     }
     with pytest.raises(ConflictError, match="2 of the jobs"):
         service.series.delete("wall")

@@ -16,11 +16,12 @@ from simulator._version import __version__
 from simulator.errors import ClayloadError
 from simulator.result import json_bytes
 from simulator.runs.plan import Plan, prepare
+from simulator.runs.sections.statuses import statuses_of
 from worker.errors import ConflictError, SchemaError, UnavailableError
 from worker.queue.intake import stored_for
 from worker.settings import Settings
 from worker.store import leases
-from worker.store.columns import pack, unpack_document
+from worker.store.columns import pack, pack_document, unpack_document
 from worker.store.database import Database
 from worker.store.leases import Claim, Lease, LeaseLostError
 
@@ -92,7 +93,8 @@ class Executor:
         data, headline = pack(json_bytes(result)), plan.headline(result)
         status = result.summary.get("status")
         monitoring = status if isinstance(status, str) else None
-        self._write(leases.succeed, lease, data, headline, monitoring)
+        sections = pack_document(each) if (each := statuses_of(result)) else None
+        self._write(leases.succeed, lease, data, headline, monitoring, sections)
         log.info("Job %s succeeded", claim.job.id)
         return False
 

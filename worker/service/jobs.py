@@ -42,17 +42,31 @@ class Jobs:
 
         The same case under the same key gives the first job again, for as long as that is stored.
         """
-        new = draft(self._database, document)
-        if idempotency_key:
-            key = hashlib.sha256(idempotency_key.encode(errors="surrogatepass")).hexdigest()
-            new = replace(new, key_sha256=key)
-        return self._queue(new)
+        return self._queue(
+            replace(draft(self._database, document), key_sha256=_digest(idempotency_key))
+        )
 
     def rerun(self, job_id: str) -> Job:
         """Queue a job's case again, with the very readings that it used."""
         job = self.get(job_id)
         new = draft(self._database, self.case(job.id), job)
         return self._queue(replace(new, rerun_of=job.id))
+
+    def section(self, job_id: str, name: str) -> Job:
+        """The job that runs one of a job's sections alone, on the same readings.
+
+        It is queued when it is first asked for, and again if it has failed or been cancelled.
+        """
+        whole = self.get(job_id)
+        new = draft(self._database, prepare(self.case(whole.id)).section(name), whole)
+        # No digest of a user's key has a space in it.
+        new = replace(new, key_sha256=f"section {whole.id} {new.case_sha256}")
+        job = self._queue(new)
+        if job.status in ("failed", "cancelled"):
+            with self._database.write() as connection:
+                jobs.free_key(connection, job.id)
+            job = self._queue(new)
+        return job
 
     def get(self, job_id: str) -> Job:
         """The job as it stands."""
@@ -88,7 +102,7 @@ class Jobs:
             document = unpack_document(jobs.packed_case(connection, job.id))
         if not (readings and job.series):
             return document
-        return prepare(document).on(self.stored(job.id)).document
+        return prepare(document).filled(self.stored(job.id))
 
     def revisions(self, job_id: str) -> Mapping[str, int]:
         """The revision of every stored series that the job uses, by name."""
@@ -193,6 +207,12 @@ class Jobs:
 
     def _comparable(self, job: Job, several: bool) -> tuple[dict[str, Any], Result | None]:
         document = self.case(job.id)
-        for name, revision in self.revisions(job.id).items():
-            document[f"series.{name}.revision" if several else "readings.revision"] = revision
+        if several:
+            document["revisions"] = self.revisions(job.id)
+        elif job.series:
+            document["readings.revision"] = job.series_revision
         return document, self.result(job.id) if job.status == "succeeded" else None
+
+
+def _digest(key: str | None) -> str | None:
+    return hashlib.sha256(key.encode(errors="surrogatepass")).hexdigest() if key else None

@@ -150,6 +150,11 @@ def find_by_key(connection: Connection, key_sha256: str) -> Job | None:
     return from_row(row) if row else None
 
 
+def free_key(connection: Connection, job_id: str) -> None:
+    """Let the job's idempotency key be used again."""
+    connection.execute(update(jobs).where(jobs.c.id == job_id).values(key_sha256=None))
+
+
 def page(
     connection: Connection,
     limit: int,

@@ -156,7 +156,7 @@ def succeed(
     monitoring: str | None,
     statuses: bytes | None = None,
 ) -> None:
-    """Store the packed result, with its sections' packed statuses, and mark the job: all or none."""
+    """Store the packed result, with its sections' statuses, and mark the job: all or none."""
     _fenced(connection, lease, _DONE)
     number = lease.job_number
     connection.execute(_INSERT_RESULT, {"job_number": number, "data": result, "statuses": statuses})
