@@ -4,16 +4,17 @@ from contextlib import suppress
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
+from starlette.concurrency import run_in_threadpool
 
 from simulator.analyses.registry import MODULES
 from simulator.cases.documents import toml_text
 from worker.errors import ConflictError
-from worker.service import STATUSES
+from worker.service import STATUSES, Job, Service
 from worker.web.apart import changes_between
 from worker.web.downloads import download
-from worker.web.needs import HeavyTurn, TheService
+from worker.web.needs import HeavyTurn, TheResults, TheService
 from worker.web.pages.forms import go_to
-from worker.web.pages.results import result_view
+from worker.web.pages.results import ResultView, result_view
 from worker.web.templating import render, url
 
 _MONITORING = {"ok": "Readings: OK", "watch": "Readings: watch", "alert": "Readings: alert"}
@@ -54,14 +55,19 @@ def job_list(
 
 
 @router.get("/jobs/{job_id}")
-def job_page(request: Request, service: TheService, job_id: str) -> Response:
-    job = service.jobs.get(job_id)
+async def job_page(request: Request, results: TheResults, job_id: str) -> Response:
+    job = await results.job(job_id)
+    view = await result_view(results, job) if job.status == "succeeded" else None
+    return await run_in_threadpool(_job_page, request, results.service, job, view)
+
+
+def _job_page(request: Request, service: Service, job: Job, view: ResultView | None) -> Response:
     alike = service.jobs.list(kind=job.kind, limit=_OTHERS_OFFERED).items
     return render(
         request,
         "job.html",
         job=job,
-        view=result_view(service, job) if job.status == "succeeded" else None,
+        view=view,
         events=service.jobs.events(job.id),
         others=[other for other in alike if other.id != job.id],
     )

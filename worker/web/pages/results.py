@@ -1,9 +1,8 @@
 """A result as its page shows it."""
 
 from dataclasses import dataclass, replace
-from functools import partial
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Request, Response
 
 from simulator.analyses.registry import kind_of
 from simulator.errors import quote
@@ -13,9 +12,8 @@ from simulator.reports.tables import Excerpt, excerpts, row_count
 from simulator.result import Result
 from worker.errors import NotFoundError
 from worker.service import Job, Service
-from worker.web.apart import apart_if_large
-from worker.web.downloads import download
-from worker.web.needs import HeavyTurn, TheService
+from worker.web.downloads import File
+from worker.web.needs import Results, TheResults
 
 _MOST_ROWS = 20
 _MOST_CARDS = 6
@@ -43,17 +41,15 @@ class ResultView:
     limits: tuple[str, ...]
 
 
-def result_view(service: Service, job: Job) -> ResultView:
+async def result_view(results: Results, job: Job) -> ResultView:
     """What the page shows of a job's result, of any kind."""
-    return apart_if_large(service, partial(_view, job.id), job)
+    return await results.made(job, _view)
 
 
 @router.get("/jobs/{job_id}/figures/{name}")
-def figure(service: TheService, job_id: str, name: str, _: HeavyTurn) -> Response:
-    job = service.jobs.get(job_id)
-    response = download(*apart_if_large(service, partial(_figure, job.id, name), job), name)
-    response.headers["Cache-Control"] = "private, max-age=3600"  # a result never changes
-    return response
+async def figure(request: Request, results: TheResults, job_id: str, name: str) -> Response:
+    file = await results.made(await results.job(job_id), _figure, name)
+    return file.download(request, name)
 
 
 def _view(job_id: str, service: Service) -> ResultView:
@@ -81,11 +77,11 @@ def _view(job_id: str, service: Service) -> ResultView:
     )
 
 
-def _figure(job_id: str, name: str, service: Service) -> tuple[bytes, str]:
+def _figure(job_id: str, name: str, service: Service) -> File:
     result = service.jobs.result(job_id)
     drawing = drawings(result).get(name)
     if drawing is None:
         raise NotFoundError(f"This result has no figure {quote(name)}.")
     rows = max(map(row_count, result.tables.values()), default=0)
     extension = "svg" if rows <= _MOST_ROWS_AS_SVG else "png"
-    return draw_sheet(result, [drawing], extension), extension
+    return File(draw_sheet(result, [drawing], extension), extension)
