@@ -13,6 +13,7 @@ from simulator.analyses.registry import MODULES, get_kind, kind_name
 from simulator.bundled import bundled_folder
 from simulator.cases import paths
 from simulator.cases.documents import parse_document
+from simulator.cases.readings import count_in
 from simulator.errors import CaseError, quote
 from simulator.examples import example_names, example_text
 from simulator.runs.sections.table import entries_without_files, has_sections
@@ -23,7 +24,7 @@ from worker.web.downloads import file_stem
 from worker.web.templating import url
 
 MOST_READINGS_SHOWN = 100
-_BULK = ("time", "value", "source", "notes")
+_BULK = ("time", "value", "temperature", "source", "notes")
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ def set_against(document: Mapping[str, Any], kind: str, series: str) -> dict[str
 def holds_a_long_record(document: Mapping[str, Any]) -> bool:
     """Whether the case has more readings than are worth showing."""
     values = paths.value_at(document, ["readings", "value"])
-    return isinstance(values, list) and len(values) > MOST_READINGS_SHOWN
+    return count_in(values) > MOST_READINGS_SHOWN
 
 
 def set_readings_aside(document: dict[str, Any]) -> tuple[dict[str, Any], int]:
@@ -95,7 +96,7 @@ def set_readings_aside(document: dict[str, Any]) -> tuple[dict[str, Any], int]:
     if not isinstance(values, list):
         return document, 0
     rest = {key: item for key, item in document["readings"].items() if key not in _BULK}
-    return document | {"readings": rest}, len(values)
+    return document | {"readings": rest}, count_in(values)
 
 
 def lacks_readings(document: Mapping[str, Any]) -> bool:
