@@ -50,6 +50,10 @@ def readings_path(document: Mapping[str, Any], folder: Path) -> Path | None:
 
 def with_file_read(document: dict[str, Any], folder: Path) -> dict[str, Any]:
     """The case with `readings.file`, a path from `folder`, replaced by what the file holds."""
+    if document.get("sections") not in (None, ""):
+        from simulator.runs.sections.files import with_files_read
+
+        return with_files_read(document, folder)
     path = readings_path(document, folder)
     if path is None:
         return document
