@@ -13,6 +13,7 @@ MODULES = {
     "forecast": "simulator.analyses.forecast",
     "comparison": "simulator.analyses.comparison",
     "calibration": "simulator.analyses.calibration",
+    "ring": "simulator.analyses.ring",
     "relaxation-test": "simulator.analyses.relaxation_test",
     "sand": "simulator.analyses.sand",
     "seismic": "simulator.analyses.seismic",

@@ -1,0 +1,59 @@
+"""The least crown pressure that uses the section fully, and the day on which it is reached."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from simulator.analyses.ring.envelope import Assessment
+from simulator.analyses.ring.loading import Span
+from simulator.errors import CaseError
+from simulator.mechanics.arrays import Array, Mask
+
+_SCAN = np.geomspace(1, 2, 49)
+_MOST_DOUBLINGS = 50
+_CUTS = np.linspace(0, 1, 17)
+_NARROWINGS = 7  # to 4e-9 of the step that holds the crossing
+
+
+class Capacity(NamedTuple):
+    """Of one stage, with its water. `day` is ∞ if the load stays under it."""
+
+    first_load: float
+    pressure: float
+    day: float
+
+
+def capacity(assessment: Assessment, span: Span, overloads: Array) -> Capacity:
+    """Scan upwards from the stage's first load, since utilisation can fall as the load rises.
+
+    `overloads` are pressures that are known to use the section fully: no step passes over one.
+    """
+    loading = assessment.loading
+    first, last = map(float, loading.crown([span.start, span.end], span.stage))
+
+    def used_up(crown: Array) -> Mask:
+        return assessment.utilisation(crown, span.stage) >= 1
+
+    for doubling in range(_MOST_DOUBLINGS):
+        scan = first * 2**doubling * _SCAN
+        scan = np.union1d(scan, overloads[(overloads > scan[0]) & (overloads < scan[-1])][:1])
+        if (reached := used_up(scan)).any():
+            step = int(reached.argmax())
+            pressure = _narrow(used_up, scan[max(step - 1, 0)], scan[step])
+            break
+    else:
+        raise CaseError.at("ring", "no crown pressure uses this section fully; check the units")
+    if not first < pressure <= last:
+        return Capacity(first, pressure, span.start if pressure <= first else np.inf)
+    share = _narrow(lambda at: loading.crown(span.days(at), span.stage) >= pressure, 0.0, 1.0)
+    return Capacity(first, pressure, float(span.days(share)))
+
+
+def _narrow(reached: Callable[[Array], Mask], low: float, high: float) -> float:
+    """The first value that is reached, given that `high` is."""
+    for _ in range(_NARROWINGS if low < high else 0):
+        cuts = np.append(low + (high - low) * _CUTS[:-1], high)
+        step = int(np.append(reached(cuts[1:-1]), True).argmax())
+        low, high = cuts[step], cuts[step + 1]
+    return float(high)

@@ -1,0 +1,91 @@
+"""From forces to utilisation: the partial factors, the combinations and the section."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simulator.analyses.ring.structure import earthquake_of
+from simulator.cases.ring import RingCase
+from simulator.mechanics.arrays import Array, floats
+from simulator.mechanics.concrete import ConcreteSection, least_eccentricity
+from simulator.mechanics.ring import Forces
+
+# The utilisation that stands for no capacity. A result cannot hold ∞, and a null would pass any
+# test of "over 1" that a spreadsheet or a program makes.
+NO_CAPACITY = 99.0
+
+
+def reported(utilisation: ArrayLike) -> Array:
+    """A utilisation as a result holds it: always a number."""
+    return np.fmin(floats(utilisation), NO_CAPACITY)
+
+
+class Combination(NamedTuple):
+    """The factors on the moment and on the thrust, and the earthquake's sense: 1, −1 or none."""
+
+    name: str
+    on_moment: float
+    on_thrust: float
+    sense: int
+
+
+class Checked(NamedTuple):
+    """Design forces and their utilisation, with a row for each combination."""
+
+    thrust: Array
+    moment: Array
+    utilisation: Array
+
+
+def long_term_factor(case: RingCase) -> float:
+    """αcc."""
+    return case.ring.long_term_factor or (1.0 if case.lining.reinforcement else 0.8)
+
+
+class Design:
+    """The check of a case's section. `section` is None if the case gives no strength."""
+
+    def __init__(self, case: RingCase) -> None:
+        lining, settings = case.lining, case.ring
+        self.earthquake = earthquake_of(case)
+        self.eccentricity = least_eccentricity(lining.thickness)
+        self.section = None
+        if lining.concrete_strength is not None:
+            self.section = ConcreteSection(
+                lining.thickness,
+                long_term_factor(case) * lining.concrete_strength / settings.concrete_factor,
+                lining.reinforcement or 0.0,
+                lining.bar_depth or 0.0,
+                lining.steel_strength / settings.steel_factor,
+            )
+        self.combinations = _pair("static", settings.load_factor, 0)
+        if case.earthquake:
+            self.combinations += _pair("earthquake +", case.earthquake.load_factor, 1)
+            self.combinations += _pair("earthquake −", case.earthquake.load_factor, -1)
+        self.seismic = np.array([each.sense != 0 for each in self.combinations])
+
+    def check(self, forces: Forces, transfer: float) -> Checked:
+        """Every combination at every point. `transfer` is ζ."""
+        assert self.section
+        thrusts, moments = [], []
+        for each in self.combinations:
+            N, M = forces.thrust, forces.moment
+            if self.earthquake:
+                N = N + each.sense * self.earthquake.forces.thrust
+                M = M + each.sense * self.earthquake.forces.moment
+            N, M = each.on_thrust * N, each.on_moment * (1 + transfer) * M
+            thrusts.append(N)
+            moments.append(np.copysign(np.maximum(np.abs(M), N * self.eccentricity), M))
+        thrust, moment = np.array(thrusts), np.array(moments)
+        return Checked(thrust, moment, self.section.utilisation(thrust, moment))
+
+
+def _pair(name: str, factor: float, sense: int) -> list[Combination]:
+    """Thrust can help, so it is taken both with its factor and without."""
+    if factor == 1:
+        return [Combination(name, 1.0, 1.0, sense)]
+    return [
+        Combination(f"{name}, thrust factored", factor, factor, sense),
+        Combination(f"{name}, thrust unfactored", factor, 1.0, sense),
+    ]

@@ -1,0 +1,108 @@
+"""The status of a lining, and the reasons for it."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from simulator.analyses.ring.design import NO_CAPACITY
+from simulator.analyses.ring.envelope import Assessment
+from simulator.analyses.ring.tables import Columns
+from simulator.kind import Outcome
+from simulator.loads.ages import age_text
+from simulator.loads.registry import get_model
+from simulator.monitoring.checklist import Check, Level, status
+
+# A change of diameter past which forces of the first order are in doubt.
+_LARGE_DISTORTION = 0.02
+# Of a fixed load's effective part: about what the arch model gives a new tunnel.
+_EARLY_SHARE = 0.25
+
+_Summary = Mapping[str, Any]
+
+
+def verdict(utilisation: float, *, at_once: bool) -> str:
+    """The outcome in a word or three, from a utilisation that may be infinite."""
+    if utilisation < 1:
+        return "holds"
+    if np.isinf(utilisation):
+        return "hinge at once" if at_once else "hinge"
+    return "fails at once" if at_once else "overloaded"
+
+
+def judged(assessment: Assessment, summary: _Summary, methods: Columns) -> Outcome:
+    """`status` with its reasons, and warnings that hold no figures, so that a sweep can add them."""
+    found: list[tuple[Level, str]] = [("alert", text) for text in _failures(summary)]
+    found += [("watch", text) for text in _doubts(assessment, summary, methods)]
+    warnings = [*(text for _, text in found), *_outlook(assessment, summary)]
+    if summary.get("utilisation", 0) >= 1:
+        found.insert(1, ("alert", _where(summary)))
+    outcome = status([Check(text, False, text, level) for level, text in found])
+    reasons = {} if found else {"status_reasons": f"The section holds. {_where(summary)}"}
+    return Outcome({**outcome.summary, **reasons}, outcome.tables, warnings)
+
+
+def _failures(summary: _Summary) -> Iterator[str]:
+    if summary.get("hinge"):
+        yield (
+            "A hinge forms in the plain concrete: the thrust lies outside the section, which has"
+            " no capacity there. A linear ring cannot follow that, so add bars or thickness."
+        )
+    elif summary.get("utilisation", 0) >= 1:
+        yield "The section is overloaded."
+    if summary.get("fails_at_once"):
+        yield "The ring fails at once, under its first load. That load is not a safe limit."
+
+
+def _where(summary: _Summary) -> str:
+    used = summary["utilisation"]
+    what = "It has no capacity" if used >= NO_CAPACITY else f"Its utilisation is {used:.3f}"
+    return (
+        f"{what} at {summary['governing_angle_deg']:.3g}° from the crown, under"
+        f" {summary['governing_kpa']:.4g} kPa at an age of {age_text(summary['governing_day'])}"
+        f" (λ = {summary['governing_lateral_ratio']:.3g}; {summary['governing_combination']})."
+    )
+
+
+def _doubts(assessment: Assessment, summary: _Summary, methods: Columns) -> Iterator[str]:
+    if assessment.design.section is None:
+        yield "The section is not checked, since lining.concrete_strength is not given."
+    elif summary["utilisation"] < 1:
+        for name, used in zip(methods["method"], methods["utilisation"], strict=True):
+            if used >= 1:
+                yield f"The section holds by the chosen method, but not by the method {name}."
+        if _fails_earlier(assessment):
+            yield (
+                "The section is overloaded under a lower crown pressure than those checked, which"
+                " the lining may carry when it is new: less thrust can be worse."
+            )
+    span = min(assessment.loading.height, 2 * assessment.structure.ring.radius)
+    change = abs(summary["diameter_change_m"]) + summary.get("seismic_diameter_change_m", 0)
+    if change > _LARGE_DISTORTION * span:
+        yield "The lining distorts by over 2 % of its span, so first-order forces may be too low."
+
+
+def _fails_earlier(assessment: Assessment) -> bool:
+    """Under a model's loads before t0, or under part of a load that does not grow."""
+    loading = assessment.loading
+    stage, start, _ = loading.spans[0]
+    least, first = loading.crown([0.0, start], stage)
+    if not loading.model:
+        least = first - (1 - _EARLY_SHARE) * (first - loading.water_top[stage])
+    return bool(assessment.utilisation(np.linspace(least, first, 9), stage).max() >= 1)
+
+
+def _outlook(assessment: Assessment, summary: _Summary) -> Iterator[str]:
+    loading = assessment.loading
+    if summary.get("utilisation", 1) >= 1:
+        return
+    if summary["overburden_utilisation"] >= 1:
+        yield "The section would not carry the full overburden, which some codes require in clay."
+    if summary["greatest_kpa"] >= summary["capacity_kpa"]:
+        yield (
+            "The capacity is that of the stage with the least favourable water. The load passes it"
+            " only in another stage, in which the section holds."
+        )
+    elif loading.model and (ultimate := get_model(loading.model).ultimate):
+        if ultimate(loading.lining.at(loading.case.last_day)) > summary["capacity_kpa"]:
+            yield "The load is still rising at the last time, and would pass the capacity later."

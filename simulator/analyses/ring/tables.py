@@ -1,0 +1,93 @@
+"""The tables of a check of the lining."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from simulator.analyses.ring.design import reported
+from simulator.analyses.ring.envelope import Assessment, Envelope, first_greatest
+from simulator.analyses.ring.loading import States
+from simulator.analyses.ring.structure import diameter_change
+from simulator.loads.ages import dates_of
+from simulator.mechanics.arrays import Array
+from simulator.mechanics.concrete import ConcreteSection
+
+Columns = dict[str, Any]
+_DIAGRAM = np.concatenate([np.linspace(1e-4, 1, 51) ** 2, np.linspace(1.05, 2, 20)])
+
+
+def from_rows(rows: Iterable[Mapping[str, Any]]) -> Columns:
+    """Rows that have the same names, as columns."""
+    table: Columns = {}
+    for row in rows:
+        for name, value in row.items():
+            table.setdefault(name, []).append(value)
+    return table
+
+
+def history(assessment: Assessment, states: States, envelope: Envelope, days: Array) -> Columns:
+    """The envelope on these days, and what governs on each."""
+    loading = assessment.loading
+    rows = np.searchsorted(states.day, days, side="right") - 1
+    ratio = first_greatest(envelope.severity[:, rows], axis=0)
+    governing = {name: values[ratio, rows] for name, values in envelope.values.items()}
+    return {
+        "time_day": days,
+        **dates_of(loading.case, days),
+        "crown_kpa": states.crown[rows],
+        "overburden_kpa": loading.overburden[states.stage[rows]],
+        **{name: values[rows] for name, values in envelope.extremes(axis=0).items()},
+        "lateral_ratio": np.array(loading.ratios)[ratio],
+        "angle_deg": assessment.structure.angles[governing["point"]],
+        **{name: values for name, values in governing.items() if name.startswith("design_")},
+    }
+
+
+def forces(assessment: Assessment, crown: float, stage: int) -> Columns:
+    """Every point round the lining under one crown pressure, for each lateral ratio in turn."""
+    parts = [_round(assessment, crown, stage, ratio) for ratio in assessment.loading.ratios]
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+def _round(assessment: Assessment, crown: float, stage: int, ratio: float) -> Columns:
+    structure, design = assessment.structure, assessment.design
+    found = structure.forces(assessment.loading.pressures([crown], [stage], ratio))
+    points, zeta = np.arange(len(structure.angles)), structure.transfer
+    columns = {
+        "lateral_ratio": np.full(len(points), ratio),
+        "angle_deg": structure.angles,
+        "moment_knm_per_m": found.moment[0],
+        "thrust_kn_per_m": found.thrust[0],
+        "shear_kn_per_m": found.shear[0],
+        "diameter_change_m": diameter_change(found)[0],
+    }
+    if structure.method != "continuum":
+        columns["reaction_kpa"] = found.reaction[0]
+    if zeta:
+        columns["segment_moment_knm_per_m"] = (1 + zeta) * found.moment[0]
+        columns["joint_moment_knm_per_m"] = (1 - zeta) * found.moment[0]
+    if design.earthquake:
+        increment = design.earthquake.forces
+        columns["seismic_moment_knm_per_m"] = increment.moment
+        columns["seismic_thrust_kn_per_m"] = increment.thrust
+        columns["seismic_shear_kn_per_m"] = increment.shear
+        columns["seismic_diameter_change_m"] = diameter_change(increment)
+    if design.section:
+        thrust, moment, used = (each[:, 0] for each in design.check(found, zeta))
+        worst = first_greatest(used, axis=0)
+        columns["utilisation"] = reported(used.max(axis=0))
+        if design.earthquake:
+            columns["static_utilisation"] = reported(used[~design.seismic].max(axis=0))
+            columns["seismic_utilisation"] = reported(used[design.seismic].max(axis=0))
+        columns["combination"] = np.array([each.name for each in design.combinations])[worst]
+        columns["design_thrust_kn_per_m"] = thrust[worst, points]
+        columns["design_moment_knm_per_m"] = moment[worst, points]
+    x, y = np.round(structure.points.T, 12) + 0.0
+    return columns | {"x_m": x, "y_m": y}
+
+
+def diagram(section: ConcreteSection) -> Columns:
+    """The section's resistance, from pure tension to pure compression."""
+    thrust, moment = section.resistance(_DIAGRAM)
+    return {"resisting_thrust_kn_per_m": thrust, "resisting_moment_knm_per_m": moment}

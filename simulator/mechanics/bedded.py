@@ -1,0 +1,242 @@
+"""A ring or a box of straight beams, on springs that take no tension.
+
+Signs and units are those of `ring.py`; x is to the right of the axis and y above it. The shape and
+the loads are symmetric, so the right half is solved, as a chain from the crown to the invert.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from simulator.mechanics.arrays import Array, Mask, floats
+from simulator.mechanics.ring import Forces
+
+MOST_SOLVES = 60
+_BAND = 5  # a node's three unknowns meet only its neighbours'
+_WEAK = 1e-6  # of EI/R⁴: springs that hold a ring which touches no ground, and carry nothing
+_TOUCHING = 1e-9  # of the largest movement: a spring this near to closing may be either way
+_CORNER = np.cos(np.radians(45))
+_WIDEST_STEP = 5.0
+
+
+class UnsettledError(ArithmeticError):
+    """No set of closed springs was found that the lining presses on, and on no others."""
+
+
+class Statics(NamedTuple):
+    """The moment at a point, from the piece between it and the crown. The parts add up to it."""
+
+    crown_thrust: float
+    parts: Array  # crown moment, crown thrust, vertical pressure, side pressure, weight, springs
+
+
+def half_circle(radius: float, elements: int = 72) -> Array:
+    """The nodes (x, y) of a circle's right half. `elements` counts the whole circle's."""
+    angles = np.linspace(0, np.pi, elements // 2 + 1)
+    return floats(radius * np.column_stack([np.sin(angles), np.cos(angles)]))
+
+
+def half_box(width: float, height: float, elements: int = 24) -> Array:
+    """The nodes of a box's right half, on its centre line. `elements` counts one side's."""
+    steps, at = np.arange(2 * elements + 1) / elements, [0, 0.5, 1.5, 2]
+    x, y = np.interp(steps, at, [0, 1, 1, 0]), np.interp(steps, at, [1, 1, -1, -1])
+    return np.column_stack([x * width / 2, y * height / 2])
+
+
+class Frame:
+    """A lining on its springs. `points` and `angles` say where `solve` gives the forces.
+
+    They are the nodes of the whole lining, a box's corners once for each side that meets there,
+    and points between nodes that are more than 5° apart.
+    """
+
+    def __init__(
+        self, nodes: Array, axial: float, bending: float, subgrade: float, tangential: float = 0.0
+    ) -> None:
+        self._nodes, self._axial, self._bending, self._subgrade = nodes, axial, bending, subgrade
+        steps = np.diff(nodes, axis=0)
+        self._length = np.hypot(*steps.T)
+        self._along = steps / self._length[:, None]
+        self._normal = self._along[:, ::-1] * [-1, 1]
+        self._free = np.ones((len(nodes), 3))
+        self._free[[[0], [-1]], [0, 2]] = 0  # on the axis nothing moves sideways or turns
+        self._tangential = tangential
+        self._beams = self._beam_stiffness()
+        self._loads = self._unit_loads()
+        self._solved: dict[bytes, Array] = {}
+        self._place_points()
+
+    def solve(self, p: ArrayLike, q1: ArrayLike, q2: ArrayLike, g: float) -> Forces:
+        """The forces under each of n loadings, of shape (n, points). Raises `UnsettledError`."""
+        moved, _ = self._settle(np.column_stack(np.broadcast_arrays(p, q1, q2, g)))
+        M, N, Q, w = self._at_ends(moved)
+        before, after = self._ends
+        M, N, Q, reaction = (
+            (ends[:, before] + ends[:, after]) / 2
+            for ends in (M, N, Q, self._subgrade * np.maximum(w, 0))
+        )
+        Q[:, [0, -1]] = 0
+        # Round a corner, one side's shear is the other's thrust.
+        first = self._corners
+        Q[:, first], Q[:, first + 1] = -N[:, first + 1], N[:, first]
+        outward = np.einsum("nsk,sk->ns", moved[:, (after + 1) // 2, :2], self._facing)
+        M, N, Q, outward, reaction = (each @ self._fill for each in (M, N, Q, outward, reaction))
+        return Forces(_whole(M), _whole(N), _whole(Q, -1), _whole(outward), _whole(reaction))
+
+    def statics(self, p: float, q1: float, q2: float, g: float, point: int) -> Statics:
+        """The terms of the moment at one of `points`, for a check by hand."""
+        moved, closed = self._settle(floats([[p, q1, q2, g]]))
+        M, N, Q, _ = (ends[0, 0] for ends in self._at_ends(moved))
+        springs = -np.einsum("jab,jb->ja", self._springs(closed[0]), moved[0, :, :2])
+        vertical, top, bottom, weight = self._loads.transpose(2, 0, 1)[..., :2]
+        loads = np.array([p * vertical, q1 * top + q2 * bottom, g * weight, springs])
+        thrust = N * self._along[0, 0] + Q * self._normal[0, 0] - loads[:, 0, 0].sum()
+        point = min(point, len(self.angles) - point)
+        passed = _angles(self._nodes) <= self.angles[point]
+        dx, dy = (self.points[point] - self._nodes[passed]).T
+        moments = loads[:, passed, 1] @ dx - loads[:, passed, 0] @ dy
+        return Statics(float(thrust), floats([M, -thrust * dy[0], *moments]))
+
+    def _settle(self, loads: Array) -> tuple[Array, Mask]:
+        """Close every spring, solve, close those that are pressed and open the rest, and repeat."""
+        closed = np.full((len(loads), 2 * len(self._length)), self._subgrade > 0)
+        moved, rows = np.empty((len(loads), *self._free.shape)), np.arange(len(loads))
+        for _ in range(MOST_SOLVES):
+            alike: dict[bytes, list[int]] = {}
+            for row in rows:
+                alike.setdefault(closed[row].tobytes(), []).append(row)
+            for key, group in alike.items():
+                if key not in self._solved:
+                    self._solved[key] = self._unit_movements(closed[group[0]])
+                moved[group] = np.einsum("jal,nl->nja", self._solved[key], loads[group])
+            w = self._resolved(moved[rows], self._normal)
+            clear = np.abs(w) > _TOUCHING * np.abs(w).max(axis=1, keepdims=True)
+            wrong = ((closed[rows] != (w > 0)) & clear).any(axis=1) & (self._subgrade > 0)
+            rows = rows[wrong]
+            if not len(rows):
+                return moved, closed
+            closed[rows] = w[wrong] > 0
+        raise UnsettledError(f"they still open and close after {MOST_SOLVES} solves")
+
+    def _unit_movements(self, closed: Mask) -> Array:
+        from scipy.linalg import solveh_banded
+
+        band, springs = self._beams.copy(), self._springs(closed)
+        band[_BAND, 0::3] += springs[:, 0, 0]
+        band[_BAND, 1::3] += springs[:, 1, 1]
+        band[_BAND - 1, 1::3] += springs[:, 0, 1] * self._free[:, 0]
+        loads = self._loads * self._free[:, :, None]
+        try:
+            return floats(solveh_banded(band, loads.reshape(-1, 4))).reshape(loads.shape)
+        except np.linalg.LinAlgError:
+            raise UnsettledError("nothing holds the lining in place") from None
+
+    def _springs(self, closed: Mask) -> Array:
+        """Each node's 2 × 2 stiffness: half of each element's springs, normal to it and along it."""
+        radius = self._length.sum() / np.pi
+        normal, along = (np.einsum("ea,eb->eab", v, v) for v in (self._normal, self._along))
+        always = self._tangential * along + _WEAK * self._bending / radius**4 * np.eye(2)
+        at_ends = (
+            (always + self._subgrade * closed[end::2, None, None] * normal)
+            * self._length[:, None, None]
+            / 2
+            for end in (0, 1)
+        )
+        return _to_nodes(*at_ends)
+
+    def _beam_stiffness(self) -> Array:
+        """The upper band of the beams' stiffness matrix."""
+        L, zero = self._length[:, None], np.zeros((len(self._length), 1))
+        stretch = np.hstack([-self._along, zero, self._along, zero])
+        sway = np.hstack([self._normal / L, zero, -self._normal / L, zero])
+        first, second = sway + np.eye(6)[2], sway + np.eye(6)[5]
+        strains = np.stack([stretch, first, second], axis=1)
+        EA, EI = self._axial, self._bending
+        law = floats([[EA, 0, 0], [0, 4 * EI, 2 * EI], [0, 2 * EI, 4 * EI]])
+        elements = np.einsum("eia,ij,ejb->eab", strains, law, strains) / L[:, :, None]
+        free = self._free.ravel()
+        whole = np.zeros((len(free), len(free)))
+        for index, element in enumerate(elements):
+            whole[3 * index : 3 * index + 6, 3 * index : 3 * index + 6] += element
+        whole = whole * np.outer(free, free) + np.diag(1 - free)
+        return np.array([np.pad(np.diag(whole, k), (k, 0)) for k in range(_BAND, -1, -1)])
+
+    def _unit_loads(self) -> Array:
+        """The nodal forces of a unit p, q1, q2 and g. The floor also carries the lining's weight."""
+        (dx, dy), y = np.diff(self._nodes, axis=0).T, self._nodes[:, 1]
+        depth = (y[0] - (y[1:] + y[:-1]) / 2) / (y[0] - y[-1])
+        floor = np.maximum(-dx, 0)
+        each = np.zeros((len(dx), 3, 4))
+        each[:, 1, 0] = -dx
+        each[:, 0, 1], each[:, 0, 2] = dy * (1 - depth), dy * depth
+        each[:, 1, 3] = floor * self._length.sum() / floor.sum() - self._length
+        return _to_nodes(each / 2, each / 2)
+
+    def _resolved(self, moved: Array, direction: Array) -> Array:
+        """The movement of each element's two ends in one of its own directions."""
+        ends = [
+            np.einsum("nek,ek->ne", m, direction) for m in (moved[:, :-1, :2], moved[:, 1:, :2])
+        ]
+        return np.stack(ends, axis=2).reshape(len(moved), -1)
+
+    def _at_ends(self, moved: Array) -> tuple[Array, Array, Array, Array]:
+        """M, N, Q and the outward movement at each element's two ends."""
+        u, w, L = (
+            self._resolved(moved, self._along),
+            self._resolved(moved, self._normal),
+            self._length,
+        )
+        chord = (w[:, 1::2] - w[:, ::2]) / L
+        first, second = moved[:, :-1, 2] - chord, moved[:, 1:, 2] - chord
+        M = np.empty_like(w)
+        M[:, ::2] = -2 * self._bending / L * (2 * first + second)
+        M[:, 1::2] = 2 * self._bending / L * (first + 2 * second)
+        N, Q = self._axial * (u[:, ::2] - u[:, 1::2]) / L, (M[:, 1::2] - M[:, ::2]) / L
+        return M, np.repeat(N, 2, axis=1), np.repeat(Q, 2, axis=1), w
+
+    def _place_points(self) -> None:
+        ends, corners = [(0, 0)], []
+        for node in range(1, len(self._length)):
+            before, after = 2 * node - 1, 2 * node
+            if self._along[node - 1] @ self._along[node] < _CORNER:
+                corners.append(len(ends))
+                ends += [(before, before), (after, after)]
+            else:
+                ends.append((before, after))
+        self._ends = np.array([*ends, (2 * len(self._length) - 1,) * 2]).T
+        self._corners = np.array(corners, dtype=int)
+        facing = self._normal[self._ends // 2].sum(axis=0)
+        facing[[0, -1], 0] = 0
+        self._facing = facing / np.hypot(*facing.T)[:, None]
+        places = self._nodes[(self._ends[1] + 1) // 2]
+        self._fill = _filling(places)
+        half = self._fill.T @ places
+        self.points: Array = np.column_stack([_whole(half[:, 0], -1), _whole(half[:, 1])])
+        self.angles: Array = _angles(self.points)
+
+
+def _angles(points: Array) -> Array:
+    return floats(np.round(np.degrees(np.arctan2(*points.T)), 9) % 360)
+
+
+def _filling(places: Array) -> Array:
+    """Weights that keep these places, and add the multiples of 5° that fall in a wider gap."""
+    angles, own = _angles(places), np.eye(len(places))
+    columns = [own[0]]
+    for index, (start, end) in enumerate(zip(angles[:-1], angles[1:], strict=True)):
+        wanted = np.arange(start // _WIDEST_STEP + 1, end / _WIDEST_STEP) * _WIDEST_STEP
+        for angle in np.radians(wanted) if end - start > _WIDEST_STEP else ():
+            near, far = places[index : index + 2] @ [np.cos(angle), -np.sin(angle)]
+            columns.append((far * own[index] - near * own[index + 1]) / (far - near))
+        columns.append(own[index + 1])
+    return np.array(columns).T
+
+
+def _to_nodes(at_starts: Array, at_ends: Array) -> Array:
+    nothing = np.zeros_like(at_starts[:1])
+    return np.concatenate([at_starts, nothing]) + np.concatenate([nothing, at_ends])
+
+
+def _whole(half: Array, sign: float = 1) -> Array:
+    return np.concatenate([half, sign * half[..., -2:0:-1]], axis=-1)
