@@ -40,6 +40,7 @@ def get_kind(name: str) -> Kind[Any]:
 
 
 def kind_of(result: Result) -> Kind[Any]:
-    """A result's kind, in the words that suit it. A sweep's columns stand for its summary."""
+    """A result's kind, in the words that suit it. A study's columns stand for its summary."""
     inputs = {row["field"]: row["value"] for row in result.provenance.get("inputs", ())}
-    return get_kind(result.kind).given(result.tables.get("runs", {}) | inputs | result.summary)
+    rows = result.tables.get("sections" if "varied" in result.provenance else "runs", {})
+    return get_kind(result.kind).given(rows | inputs | result.summary)
