@@ -26,9 +26,11 @@ def figures(result: Result) -> dict[str, Drawing]:
     if not outputs:
         return {"sweep": Drawing("No run gave a result", lambda canvas, result: None, 1.5)}
     if len(inputs) == 2:
+        ending = outputs[0].partition("_")[2]  # every model's twin of the chief output gets a map
+        twins = [name for name in outputs[2:] if name.partition("_")[2] == ending]
         return {
             name: Drawing(label_of(result.kind, name), partial(_heat_map, inputs, name), 4.2)
-            for name in outputs[:2]
+            for name in (*outputs[:2], *twins)
         }
     spread = ": the range over the other inputs" if len(inputs) > 1 else ""
     return {
