@@ -1,16 +1,24 @@
-"""Writing a user's file, whole or not at all."""
+"""Writing a file, whole or not at all, and knowing a full disk."""
 
 import errno
 import os
 import secrets
+import signal
 import stat
 import sys
-from contextlib import suppress
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from simulator.errors import ClayloadError
 
-_CAUSES = {errno.ENOSPC: "the disk is full", errno.EDQUOT: "your share of the disk is full"}
+_SHORTAGES = {
+    errno.ENOSPC: "the disk is full. Free some space on it",
+    errno.EDQUOT: "your share of the disk is full. Free some space in it",
+    errno.EFBIG: "the file has reached the largest size allowed. Raise that limit (ulimit -f)",
+}
+_TRIAL_BYTES = 2**16
 
 
 def write_file(path: str | os.PathLike[str], content: bytes) -> None:
@@ -22,8 +30,41 @@ def write_file(path: str | os.PathLike[str], content: bytes) -> None:
     try:
         _write(Path(path), content)
     except (OSError, ValueError) as error:
-        cause = _CAUSES.get(getattr(error, "errno", 0)) or getattr(error, "strerror", None) or error
+        cause = shortage(error) or getattr(error, "strerror", None) or error
         raise ClayloadError(f"cannot write {os.fspath(path)}: {cause}") from None
+
+
+@contextmanager
+def whole(path: Path) -> Iterator[Path]:
+    """A new, empty file for the block to fill. It becomes `path` if the block succeeds, or goes."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".clayload-{secrets.token_hex(8)}.part")
+    with _removed_if_stopped(partial), partial.open("xb") as file:
+        yield partial
+        os.fsync(file.fileno())
+        file.close()
+        partial.replace(path)
+
+
+def shortage(error: BaseException | None) -> str | None:
+    """If a lack of room is behind an error, what is lacking and what to do."""
+    while error is not None:
+        if isinstance(error, OSError) and error.errno in _SHORTAGES:
+            return _SHORTAGES[error.errno]
+        error = error.__cause__ or error.__context__
+    return None
+
+
+def shortage_in(folder: Path) -> str | None:
+    """The same for a folder, found by writing to it: free space says nothing of a quota."""
+    import tempfile
+
+    try:
+        with tempfile.TemporaryFile(dir=folder) as trial:
+            trial.write(os.urandom(_TRIAL_BYTES))
+    except OSError as error:
+        return _SHORTAGES.get(error.errno or 0)
+    return None
 
 
 def _write(path: Path, content: bytes) -> None:
@@ -50,16 +91,34 @@ def _own_output(file: os.stat_result) -> int | None:
 
 
 def _replace(path: Path, content: bytes, mode: int | None) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".clayload-{secrets.token_hex(8)}.part")
+    with whole(path) as partial, partial.open("wb") as file:
+        if mode is not None:
+            with suppress(OSError):  # some file systems have no permissions
+                partial.chmod(mode)
+        file.write(content)
+
+
+@contextmanager
+def _removed_if_stopped(partial: Path) -> Iterator[None]:
+    """Remove a file after the block, or when a signal that nobody handles ends the process."""
+
+    def stop(number: int, _: object) -> None:
+        partial.unlink(missing_ok=True)
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
+
+    fatal = [
+        each
+        for each in signal.Signals
+        if each.name in ("SIGTERM", "SIGHUP")
+        and signal.getsignal(each) == signal.SIG_DFL
+        and threading.current_thread() is threading.main_thread()
+    ]
+    for each in fatal:
+        signal.signal(each, stop)
     try:
-        with partial.open("xb") as file:
-            if mode is not None:
-                with suppress(OSError):  # some file systems have no permissions
-                    partial.chmod(mode)
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(path)
+        yield
     finally:
+        for each in fatal:
+            signal.signal(each, signal.SIG_DFL)
         partial.unlink(missing_ok=True)

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from worker.errors import UnavailableError
 from worker.settings import Settings
+from worker.store.sqlite import shortage_behind
 
 if TYPE_CHECKING:
     from celery import Celery
@@ -61,6 +62,19 @@ class Broker:
 
         return self._call(count, _ANSWER_SECONDS)
 
+    def check(self) -> None:
+        """Raise UnavailableError unless the broker would take a nudge."""
+        from worker.queue.app import QUEUE
+
+        def try_writing(producer: Any) -> None:
+            producer.channel.queue_declare(QUEUE)
+            if not self._settings.broker_file:
+                # Adds nothing, but Redis refuses it when out of memory or disk, or a replica.
+                with producer.channel.conn_or_acquire() as client:
+                    client.lpushx(f"{QUEUE}.no-such-list", "")
+
+        self._call(try_writing, _ANSWER_SECONDS)
+
     def close(self) -> None:
         """Drop the connection. A new one is opened on demand."""
         if self._lock.acquire(blocking=False):
@@ -84,9 +98,17 @@ class Broker:
             threading.Thread(target=self._run, args=arguments, daemon=True).start()
             return outcome.result(seconds)
         except Exception as error:
-            cause = str(error).partition("\n")[0] or "it does not answer"
-            message = f"The broker cannot be used: {cause}"
+            message = f"The broker cannot be used: {self._cause(error)}"
             raise UnavailableError(self._settings.redact(message)) from None
+
+    def _cause(self, error: Exception) -> str:
+        said = str(error).partition("\n")[0]
+        if file := self._settings.broker_file:
+            lack = shortage_behind(getattr(error, "orig", error), file)
+            said = f"{file}: {lack}" if lack else said
+        elif "MISCONF" in said or "unable to persist" in said:
+            said = "Redis cannot save to its disk, which may be full. Free some space on it"
+        return said or "it does not answer"
 
     def _run(self, app: "Celery", action: Callable[[Any], T], outcome: Future[T]) -> None:
         if not self._lock.acquire(timeout=_SOCKET_SECONDS):

@@ -6,11 +6,12 @@ from pathlib import Path
 from queue import Empty
 from typing import Any
 
-from filelock import FileLock
 from kombu.transport import sqlalchemy as sql
 from kombu.transport.sqlalchemy.models import metadata
 from sqlalchemy import URL, Engine, create_engine, delete, event
 from sqlalchemy.orm import Session, sessionmaker
+
+from worker.store.sqlite import set_up_lock
 
 _POLL_SECONDS = 0.1
 _BUSY_SECONDS = 2
@@ -25,8 +26,7 @@ def _open(file: str) -> tuple[Engine, sessionmaker[Session]]:
     )
     # A message that a power cut loses is published again, so a commit need not wait for the disk.
     event.listen(engine, "connect", lambda raw, _: raw.execute("PRAGMA synchronous = NORMAL"))
-    Path(file).parent.mkdir(parents=True, exist_ok=True)
-    with FileLock(f"{file}.lock"), engine.begin() as connection:
+    with set_up_lock(Path(file)), engine.begin() as connection:
         connection.exec_driver_sql("PRAGMA journal_mode = WAL")
         metadata.create_all(connection)
     return engine, sessionmaker(engine)
@@ -46,7 +46,7 @@ class Channel(sql.Channel):
 
     def _new_queue(self, queue: str, **options: Any) -> None:
         self._open()
-        with FileLock(f"{self._file}.lock"):
+        with set_up_lock(Path(self._file)):
             super()._new_queue(queue, **options)
 
     def _get(self, queue: str, timeout: float | None = None) -> Any:

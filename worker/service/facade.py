@@ -2,13 +2,12 @@
 
 import subprocess
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
 from pathlib import Path
 from typing import NoReturn, Self
 
-from worker.errors import UnavailableError
 from worker.queue import launch
 from worker.queue.broker import Broker
+from worker.service.health import Checkup, Health
 from worker.service.jobs import Jobs
 from worker.service.schedules import Schedules
 from worker.service.series import StoredSeries
@@ -17,16 +16,7 @@ from worker.store import jobs, schedules, series, workers
 from worker.store.database import Database
 from worker.store.records import STATUSES, Counts, WorkerInfo
 
-
-@dataclass(frozen=True)
-class Health:
-    """Whether a job submitted now would run, and if not, why."""
-
-    ready: bool
-    database: bool
-    broker: bool
-    workers: int
-    problems: tuple[str, ...]
+__all__ = ["Health", "Service"]
 
 
 class Service:
@@ -36,6 +26,7 @@ class Service:
         self.settings = settings or Settings.from_env()
         self._database = Database(self.settings)
         self._broker = Broker(self.settings)
+        self._checkup = Checkup(self._database, self._broker)
         self.jobs = Jobs(self.settings, self._database, self._broker)
         self.schedules = Schedules(self._database)
         self.series = StoredSeries(self._database)
@@ -69,23 +60,8 @@ class Service:
             return workers.alive(connection)
 
     def health(self) -> Health:
-        """Try the database and the broker, and count the live workers."""
-        problems = []
-        database, broker, alive = True, True, 0
-        try:
-            self.check()
-            alive = len(self.workers())
-        except UnavailableError as error:
-            database = False
-            problems.append(str(error))
-        try:
-            self._broker.depth()
-        except UnavailableError as error:
-            broker = False
-            problems.append(str(error))
-        if database and not alive:
-            problems.append("No worker is alive. Start one with `clayload worker`.")
-        return Health(not problems, database, broker, alive, tuple(problems))
+        """Try the database and the broker, and count the live workers, within 4 s."""
+        return self._checkup()
 
     def counts(self) -> Counts:
         """The figures for monitoring."""

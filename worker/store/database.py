@@ -1,23 +1,25 @@
 """Connections and transactions, on a database whose schema has been checked."""
 
-import sqlite3
-import threading
+import math
+import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
-from filelock import FileLock
-from sqlalchemy import URL, Connection, Engine, create_engine, event, exc, make_url
+from sqlalchemy import Connection, exc
 
+from simulator.files import shortage_in
 from worker.errors import ConflictError, SchemaError, UnavailableError
 from worker.settings import Settings
 from worker.store import schema
+from worker.store.sqlite import Embedded, back_up, set_up_lock
 from worker.store.tables import REVISION
 
-_SQLITE_BUSY_SECONDS = 30
-_CONNECT_SECONDS = 5
-_AUTOCOMMIT: dict[str, Any] = {"isolation_level": "AUTOCOMMIT"}
+if TYPE_CHECKING:
+    from worker.store.postgresql import Server
+
+_REMEMBERED_SECONDS = 30
 
 
 class Database:
@@ -26,16 +28,22 @@ class Database:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._file = settings.database_file
-        self._engine = _sqlite_engine(self._file) if self._file else _postgresql_engine(settings)
+        self._backend: Embedded | Server
+        if self._file:
+            self._backend = Embedded(self._file)
+        else:
+            from worker.store import postgresql
+
+            self._backend = postgresql.Server(settings)
+        self._engine = self._backend.engine
         self._checked = False
-        self._checking = threading.Lock()
+        self._last_shortage = "", -math.inf
 
     @contextmanager
     def read(self) -> Iterator[Connection]:
-        """A connection for queries, which waits for no writer."""
+        """A connection for queries, outside any transaction, which waits for no writer."""
         with self._connect() as connection:
-            # Outside a transaction, as on SQLite: two round trips fewer, and nothing to time out.
-            yield connection if self._file else connection.execution_options(**_AUTOCOMMIT)
+            yield connection
 
     @contextmanager
     def write(self) -> Iterator[Connection]:
@@ -45,7 +53,7 @@ class Database:
 
     def check(self) -> None:
         """Raise unless the database answers and fits this release. An embedded one is made to."""
-        with self._checking, self._explained():
+        with self._explained():
             with self._set_up_connection() as connection:
                 found = schema.revision(connection)
             if found != REVISION and not self._file:
@@ -60,7 +68,7 @@ class Database:
         with (
             self._explained(),
             self._set_up_connection() as connection,
-            self._transaction(connection),
+            self._transaction(connection, patient=True),
         ):
             return schema.upgrade(connection), REVISION
 
@@ -72,11 +80,14 @@ class Database:
             raise ConflictError(f"{target} exists already. Give the backup a new name.")
         if not self._file.exists():
             raise ConflictError(f"There is no database at {self._file} to back up.")
-        try:
-            with closing(sqlite3.connect(self._file, timeout=_SQLITE_BUSY_SECONDS)) as source:
-                source.execute("VACUUM INTO ?", [str(target.absolute())])
-        except sqlite3.Error as error:
-            raise UnavailableError(f"The backup could not be written: {error}") from None
+        back_up(self._file, target)
+
+    def shortage(self) -> str | None:
+        """A message, if the embedded database's disk is full or a write has just lacked room."""
+        if self._file and (cause := shortage_in(self._file.parent)):
+            return self._unusable(cause)
+        message, until = self._last_shortage
+        return message if time.monotonic() < until else None
 
     def close(self) -> None:
         """Close the idle connections. New ones are opened on demand."""
@@ -95,19 +106,15 @@ class Database:
             with self._engine.connect() as connection:
                 yield connection
             return
-        self._file.parent.mkdir(parents=True, exist_ok=True)
-        # Changing the journal mode does not wait for other connections: it fails.
-        with FileLock(f"{self._file}.lock"), self._engine.connect() as connection:
+        with set_up_lock(self._file), self._engine.connect() as connection:
             connection.exec_driver_sql("PRAGMA journal_mode = WAL")
             connection.commit()
             yield connection
 
     @contextmanager
-    def _transaction(self, connection: Connection) -> Iterator[None]:
+    def _transaction(self, connection: Connection, patient: bool = False) -> Iterator[None]:
         with connection.begin():
-            if self._file:
-                # SQLite has no row locks. Writers take turns, from their first read onwards.
-                connection.exec_driver_sql("BEGIN IMMEDIATE")
+            self._backend.begin(connection, patient)
             yield
 
     @contextmanager
@@ -117,42 +124,16 @@ class Database:
             yield
         except (exc.IntegrityError, exc.DataError):
             raise
-        except (exc.DBAPIError, exc.TimeoutError, OSError) as error:
-            cause = str(getattr(error, "orig", error)).strip().partition("\n")[0]
-            place = self._file or self._engine.url.set(drivername="postgresql", query={})
-            message = f"The database at {place} cannot be used: {cause}"
-            raise UnavailableError(self._settings.redact(message)) from None
+        except exc.TimeoutError:
+            raise UnavailableError(self._unusable("every connection to it is busy")) from None
+        except (exc.DBAPIError, OSError) as error:
+            original = getattr(error, "orig", error)
+            lack = self._backend.shortage(original)
+            message = self._unusable(lack or str(original).strip().partition("\n")[0])
+            if lack:
+                self._last_shortage = message, time.monotonic() + _REMEMBERED_SECONDS
+            raise UnavailableError(message) from None
 
-
-def _sqlite_engine(file: Path) -> Engine:
-    engine = create_engine(
-        URL.create("sqlite", database=str(file)),
-        connect_args={"timeout": _SQLITE_BUSY_SECONDS, "isolation_level": None},
-        max_overflow=-1,
-    )
-
-    @event.listens_for(engine, "connect")
-    def configure(connection: sqlite3.Connection, _record: object) -> None:
-        connection.execute("PRAGMA foreign_keys = ON")
-        connection.execute("PRAGMA synchronous = FULL")
-        connection.execute("PRAGMA journal_size_limit = 16777216")
-
-    return engine
-
-
-def _postgresql_engine(settings: Settings) -> Engine:
-    url = make_url(settings.database_url or "").set(drivername="postgresql+psycopg")
-    defaults = {
-        "application_name": "clayload",
-        "client_encoding": "utf8",
-        "connect_timeout": _CONNECT_SECONDS,
-        "keepalives_idle": 30,
-        "tcp_user_timeout": 60_000,
-        # A process that freezes inside a transaction must not keep its locks past its lease.
-        "options": f"-c idle_in_transaction_session_timeout={settings.lease_seconds * 1000:.0f}",
-    }
-    return create_engine(
-        url,
-        connect_args={name: value for name, value in defaults.items() if name not in url.query},
-        pool_pre_ping=True,
-    )
+    def _unusable(self, cause: str) -> str:
+        place = self._file or self._engine.url.set(drivername="postgresql", query={})
+        return self._settings.redact(f"The database at {place} cannot be used: {cause}")

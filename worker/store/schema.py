@@ -30,7 +30,6 @@ def upgrade(connection: Connection) -> str | None:
     from alembic.config import Config
 
     if connection.dialect.name == "postgresql":
-        connection.execute(text("SET LOCAL idle_in_transaction_session_timeout = 0"))
         connection.execute(select(func.pg_advisory_xact_lock(_UPGRADE_LOCK)))
     found = revision(connection)
     config = Config(attributes={"connection": connection})

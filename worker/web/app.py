@@ -7,6 +7,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from simulator._version import __version__
 from worker.service import Service
+from worker.store.shared_call import SharedCall
 from worker.web import api, assets, failures, pages
 from worker.web.api.metrics import Metrics
 from worker.web.api.openapi import describe_cases
@@ -29,6 +30,7 @@ def create_app(service: Service) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.service = service
+    app.state.health = SharedCall(service.health)
     app.state.uploads = Uploads()
     app.state.metrics = Metrics(service)
     app.state.heavy_work = asyncio.Semaphore(HEAVY_AT_ONCE)

@@ -7,7 +7,7 @@ import socket
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import uvicorn
 
@@ -109,7 +109,8 @@ def _run_worker(
         def over() -> bool:
             return stopping() or process.poll() is not None
 
-        _wait(lambda: over() or bool(service.workers()), _WORKER_START_SECONDS)
+        with suppress(UnavailableError):
+            _wait(lambda: over() or bool(service.workers()), _WORKER_START_SECONDS)
         on_start()
         _wait(over)
         return process.poll()

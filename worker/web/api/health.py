@@ -1,5 +1,6 @@
 """Routes for whatever watches the service."""
 
+import asyncio
 from dataclasses import replace
 
 from fastapi import APIRouter, Request, Response
@@ -8,7 +9,6 @@ from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
 from worker.service import Health
 from worker.web.api.models import FAILURES
-from worker.web.needs import TheService
 
 router = APIRouter(tags=["health"])
 
@@ -24,9 +24,10 @@ async def get_liveness() -> dict[str, str]:
     responses={503: {"model": Health, "description": "A job submitted now would not run."}},
     openapi_extra={"security": []},
 )
-def get_readiness(request: Request, response: Response, service: TheService) -> Health:
+async def get_readiness(request: Request, response: Response) -> Health:
     """The database, the broker and the live workers. Only `problems` needs the token."""
-    health = service.health()
+    # However many probes come, they share one check and take no thread from other requests.
+    health: Health = await asyncio.wrap_future(request.app.state.health.start())
     response.status_code = 200 if health.ready else 503
     return health if request.state.trusted else replace(health, problems=())
 

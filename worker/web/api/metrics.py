@@ -35,7 +35,7 @@ class Metrics(Collector):
         yield Gauge("clayload_database_up", "Whether the database can be used.", health.database)
         yield Gauge("clayload_broker_up", "Whether the broker answers.", health.broker)
         try:
-            counts = self._service.counts() if health.database else None
+            counts = self._service.counts() if health.database or health.workers else None
         except UnavailableError:
             counts = None
         if counts is None:
