@@ -37,6 +37,11 @@ _TOML_ADVICE = (
 
 def parse_document(data: bytes | str, filename: str = "") -> dict[str, Any]:
     """The content of a TOML or JSON case. JSON is known by its opening brace or its file name."""
+    return plain_document(parse_text(data, filename))
+
+
+def parse_text(data: bytes | str, filename: str = "") -> Any:
+    """Whatever a TOML or JSON text holds, which need not be one case."""
     where = filename or "case"
     if len(data) > LARGEST_CASE_BYTES:
         raise CaseError.at(where, f"larger than the limit of {LARGEST_CASE_BYTES >> 20} MB")
@@ -61,7 +66,7 @@ def parse_document(data: bytes | str, filename: str = "") -> dict[str, Any]:
         raise
     except (RecursionError, ValueError):
         raise CaseError.at(where, "a value is nested too deeply or has too many digits") from None
-    return plain_document(document)
+    return document
 
 
 def plain_document(document: object) -> dict[str, Any]:

@@ -26,7 +26,7 @@ def misbehave(name, progress):
     if word == "raise":
         raise ZeroDivisionError("on purpose")
     if word == "deaf":
-        signal.signal(signal.SIGUSR1, signal.SIG_IGN)
+        signal.signal(signal.SIGALRM, signal.SIG_IGN)
     while word in ("spin", "deaf"):
         time.sleep(0.02)
     if word == "slow":
