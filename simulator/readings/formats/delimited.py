@@ -24,8 +24,13 @@ _WRAPPED = re.compile(r'"(?:[^"]|"")*+"')
 _DELIMITERS = ("\t", ";", "|", ",", "，", "；")
 
 
-def text_table(data: bytes, encoding: str | None) -> Table:
-    """The table in a delimited or space-aligned text file."""
+def text_table(
+    data: bytes, encoding: str | None, choose: Callable[[list[str]], str | None] | None = None
+) -> Table:
+    """The table in a delimited or space-aligned text file.
+
+    `choose` picks the delimiter from the first lines, for a table that does not hold readings.
+    """
     codec = encoding_of(data, encoding)
     if max(data.count(b"\n"), data.count(b"\r")) > MAX_ROWS + HEAD_ROWS:
         raise past_limit("the file", MAX_ROWS, "rows")
@@ -41,7 +46,7 @@ def text_table(data: bytes, encoding: str | None) -> Table:
         lines = partial(_unwrapped, lines)
         head = list(islice(lines(), len(head)))
     open_ended = not data[-4096:].rstrip(b"\0\x1a ").endswith((b"\n", b"\r"))
-    delimiter = _delimiter(head)
+    delimiter = (choose or _delimiter)(head)
     rows: Callable[[], Iterator[Row]]
     if delimiter is None:
         if any(len(line.split()) > MAX_COLUMNS for line in head):
