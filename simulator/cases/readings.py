@@ -30,6 +30,7 @@ from simulator.cases.words import words
 from simulator.errors import CaseError, quote
 from simulator.units import Dimension, UnitError, dimension_of, factor, parse_quantity
 from simulator.units.conversion import tidy
+from simulator.units.instruments import MICROSTRAIN, family_of
 
 DIMENSIONS = {
     "pressure": Dimension.PRESSURE,
@@ -369,6 +370,8 @@ def unit_factor(unit: str | None, dimension: Dimension, advice: str = "") -> flo
 
 def quantity_advice(unit: str | None) -> str:
     """Which `quantity` readings in this unit would be, as the end of a message."""
+    if family_of(unit) == MICROSTRAIN:
+        return '. If the unit is right, set readings.quantity = "strain"'
     found = dimension_of(unit or "")
     names = [name for name, dimension in DIMENSIONS.items() if dimension is found]
     return f'. If the unit is right, set readings.quantity = "{names[0]}"' if names else ""

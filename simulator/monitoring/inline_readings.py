@@ -20,15 +20,20 @@ SECONDS_PER_READING = 7e-6
 def series_of(readings: Readings) -> Series:
     """The lists as a series. They are parsed once for each case."""
     if "series" not in readings.memo:
-        options: dict[str, Any] = {f.name: getattr(readings, f.name) for f in fields(ReadOptions)}
         try:
-            readings.memo["series"] = series_from_lists(
-                readings.time or (), readings.value or (), ReadOptions(**options)
-            )
+            readings.memo["series"] = parsed(readings, readings.time, readings.value, readings.unit)
         except CaseError as error:
             raise error.renamed(lambda field: f"readings.{field}") from None
     series: Series = readings.memo["series"]
     return series
+
+
+def parsed(
+    readings: Readings, time: list[Any] | None, value: list[Any] | None, unit: str | None
+) -> Series:
+    """Two lists as a series, by the section's options for reading."""
+    options: dict[str, Any] = {f.name: getattr(readings, f.name) for f in fields(ReadOptions)}
+    return series_from_lists(time or (), value or (), ReadOptions(**options | {"unit": unit}))
 
 
 def ages_of(series: Series, start: datetime | None, start_field: str) -> Array:
@@ -62,13 +67,16 @@ def scale_of(readings: Readings, dimension: Dimension, advice: str = "") -> floa
 
 def reading_notes(readings: Readings) -> list[str]:
     """What was assumed or left out on the way from the file or the lists."""
-    series = series_of(readings)
+    return list(dict.fromkeys([*readings.notes, *list_notes(series_of(readings))]))
+
+
+def list_notes(series: Series) -> list[str]:
+    """What was assumed or left out in two lists."""
     # Dates in the lists follow the rule of every other date in a case, which needs no warning.
-    own = [note for note in series.notes if not note.startswith("Times with no zone")]
-    notes = [*readings.notes, *own]
+    notes = [note for note in series.notes if not note.startswith("Times with no zone")]
     if series.skipped:
         notes.append(f"Entries left out of the lists: {series.skipped_text('entry')}.")
-    return list(dict.fromkeys(notes))
+    return notes
 
 
 def rows_to_show(days: Array, residual: Array, most: int = 5000) -> Any:

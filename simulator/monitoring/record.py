@@ -1,21 +1,25 @@
 """A gauge's readings as pressures on the lining against age."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from simulator.cases.gauges import Gauge
 from simulator.cases.monitoring import MonitoringCase
-from simulator.cases.readings import DIMENSIONS, quantity_advice, unit_factor
-from simulator.errors import CaseError, quote
+from simulator.errors import CaseError, Problem, quote
 from simulator.inference.percentiles import robust_sd
 from simulator.kind import Outcome
 from simulator.loads.ages import age_text
 from simulator.loads.lining import Lining
-from simulator.mechanics.arrays import Array, floats
+from simulator.mechanics.arrays import Array
 from simulator.monitoring.checklist import Check
-from simulator.monitoring.inline_readings import ages_of, reading_notes, scale_of, series_of
-from simulator.units import UnitError, parse_quantity
+from simulator.monitoring.gauges.account import account
+from simulator.monitoring.gauges.cautions import STRAIN, gauge_checks, refuse_negative
+from simulator.monitoring.gauges.channels import Channel, Trace, channels_of
+from simulator.monitoring.gauges.correction import Correction, check_keys, first_day, hoop_stiffness
+from simulator.monitoring.gauges.mean import mean_of
+from simulator.monitoring.gauges.scale import law_key
 
 _ABSURD = 50  # times the overburden
 _GRID_POINTS = 100
@@ -58,12 +62,12 @@ class Record:
 
 def check_readings(case: MonitoringCase) -> None:
     """Refuse readings that cannot be used. Of a stored series, only the keys can be checked."""
-    readings = case.readings
-    if readings.series is None:
+    if case.readings.quantity == "strain":
+        hoop_stiffness(case)
+    if case.readings.series is None:
         record_of(case)
     else:
-        unit_factor(readings.unit, DIMENSIONS[readings.quantity], quantity_advice(readings.unit))
-        _zero_offset(case, None)
+        check_keys(case)
 
 
 def record_of(case: MonitoringCase) -> Record:
@@ -76,34 +80,60 @@ def record_of(case: MonitoringCase) -> Record:
 
 
 def _record(case: MonitoringCase) -> Record:
-    readings, t0 = case.readings, case.t0
-    series = series_of(readings)
-    days = ages_of(series, case.tunnel.built, "tunnel.built")
-    scale = scale_of(readings, DIMENSIONS[readings.quantity], quantity_advice(series.unit))
-    values = series.value * scale - _zero_offset(case, series.unit if scale != 1 else None)
-    if readings.sign == "compression_negative":
-        values = -values
-    early = int(np.searchsorted(days, t0 * (1 - 1e-9)))
-    if early == len(days):
-        dates = " and tunnel.built" if series.dated else ""
-        raise CaseError.at(
-            "readings.time",
-            f"every reading is before t0, {age_text(t0)}; check relaxation.t0{dates}",
-        )
-    days, values, lining = days[early:], values[early:], Lining(case)
-    overburden = np.broadcast_to(lining.strip_at(days).overburden, days.shape)
-    per_unit: dict[str, float | Array] = {
-        "pressure": 1.0,
-        "load": 1 / lining.area,
-        "hoop_thrust": 2 / lining.own_width,
-        "overburden_ratio": overburden,
-    }
-    notes = reading_notes(readings)
-    if early:
-        notes.append(f"Readings before t0, {age_text(t0)}, are left out: {early:,}.")
-    record = Record(days, floats(values * per_unit[readings.quantity]), overburden, early, notes)
+    readings, notes = case.readings, list(case.readings.notes)
+    channels = channels_of(case, notes)
+    gauges = [_corrected(case, channel) for channel in _usable(case, channels, notes)]
+    for gauge in gauges:
+        for note in gauge.notes:
+            shared = all(note in other.notes for other in gauges)
+            notes.append(note if shared else f"{gauge.name}: {note}")
+    days, pressure, present = mean_of(
+        [Trace(g.name, g.days[g.counted], g.pressure[g.counted], "kPa") for g in gauges], case.t0
+    )
+    if early := max(int(np.count_nonzero(~gauge.counted)) for gauge in gauges):
+        notes.append(f"Readings before t0, {age_text(case.t0)}, are left out: {early:,}.")
+    if readings.quantity == "strain":
+        notes.append(STRAIN)
+    overburden = np.broadcast_to(Lining(case).strip_at(days).overburden, days.shape)
+    record = Record(days, pressure, overburden, early, list(dict.fromkeys(notes)))
     _refuse_the_absurd(case, record)
-    return record
+    corrects = readings.gauge or readings.resets or readings.exclude
+    if not (corrects or len(channels) > 1 or readings.quantity == "strain"):
+        return record
+    excluded = sum(int(channel.excluded.sum()) for channel in channels)
+    checks = tuple(gauge_checks(gauges, days, present))
+    return replace(record, conversion=account(case, gauges, excluded), checks=checks)
+
+
+def _usable(case: MonitoringCase, channels: list[Channel], notes: list[str]) -> list[Channel]:
+    """The gauges that have a reading to use."""
+    late = [channel.raw.days >= first_day(case) for channel in channels]
+    usable = []
+    for channel, rows in zip(channels, late, strict=True):
+        if (rows & ~channel.excluded).any():
+            usable.append(channel)
+        else:
+            notes.append(f"{channel.raw.name} has no reading to use, and is left out of the mean.")
+    if usable:
+        return usable
+    if any(rows.any() for rows in late):
+        raise CaseError.at("readings.exclude", "this leaves no reading from t0 on")
+    dates = " and tunnel.built" if case.tunnel.built else ""
+    raise CaseError.at(
+        "readings.time",
+        f"every reading is before t0, {age_text(case.t0)}; check relaxation.t0{dates}",
+    )
+
+
+def _corrected(case: MonitoringCase, channel: Channel) -> Correction:
+    alone = case.readings.gauges == 1
+    try:
+        gauge = Correction(case, channel)
+        refuse_negative(gauge, alone)
+    except CaseError as error:
+        whose = "" if alone else f"for {quote(channel.raw.name)}, "
+        raise CaseError(Problem(p.field, whose + p.message) for p in error.problems) from None
+    return gauge
 
 
 def at_readings(
@@ -118,34 +148,16 @@ def at_readings(
     return {name: np.interp(wanted, known, values) for name, values in columns_at(grid).items()}
 
 
-def _zero_offset(case: MonitoringCase, other_unit: str | None) -> float:
-    """In the base unit. `other_unit` is the readings' own, if it is not that."""
-    typed, dimension = case.readings.zero_offset, DIMENSIONS[case.readings.quantity]
-    try:
-        offset = parse_quantity(typed, dimension)
-    except UnitError as error:
-        raise CaseError.at("readings.zero_offset", str(error)) from None
-    if abs(offset) > 1e12:
-        raise CaseError.at("readings.zero_offset", f"{quote(typed)} is too large to be a reading")
-    bare = not any(char not in "eE" and (char.isalpha() or char == "%") for char in str(typed))
-    if offset and bare and other_unit:
-        raise CaseError.at(
-            "readings.zero_offset",
-            f"the readings are in {quote(other_unit)}, so give this its unit too,"
-            f" such as {quote(f'{offset:g} {other_unit}')}",
-        )
-    return offset
-
-
 def _refuse_the_absurd(case: MonitoringCase, record: Record) -> None:
     share = float(np.median(record.pressure / record.overburden))
+    key = law_key(case.readings.gauge or Gauge())
     if abs(share) > _ABSURD:
         raise CaseError.at(
-            "readings.unit",
+            f"readings.gauge.{key}" if key else "readings.unit",
             f"a typical reading comes to {np.median(record.pressure):.4g} kPa, {abs(share):.0f}"
             " times the overburden; check readings.unit and readings.quantity",
         )
-    if share < 0 and "sign" not in case.readings.model_fields_set:
+    if share < 0 and (key or "sign" not in case.readings.model_fields_set):
         raise CaseError.at(
             "readings.sign",
             'most readings are negative. If that means compression, set "compression_negative";'

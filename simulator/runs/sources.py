@@ -131,7 +131,14 @@ def with_stored(document: Mapping[str, Any], case: Case, stored: Stored) -> dict
     if not (names := series_named(case)):
         return dict(document)
     readings = vars(case)["readings"]
-    found = {name: replace(stored.read(name), name=name) for name in names}
+    found = {}
+    for name in names:
+        try:
+            found[name] = replace(stored.read(name), name=name)
+        except CaseError as error:
+            if name in listed(readings.series):
+                raise
+            raise error.renamed(lambda _: "readings.temperature") from None
     gauges = [found[name] for name in listed(readings.series)]
     heat = [found[name] for name in getattr(readings, "temperature_names", ())]
     complete = with_readings(document, gauges, heat)

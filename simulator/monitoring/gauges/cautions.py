@@ -1,0 +1,136 @@
+"""What a converted record's user must know: warnings, and checks that bear on the status."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from simulator.errors import CaseError
+from simulator.loads.ages import age_text
+from simulator.mechanics.arrays import Array, Mask
+from simulator.monitoring.checklist import Check
+from simulator.monitoring.gauges.correction import DOUBTFUL, Correction
+from simulator.monitoring.gauges.resets import stray_jump
+from simulator.monitoring.gauges.scale import law_key
+
+_SEASONS = 330.0  # days that show a whole yearly cycle
+_FEW_AFTER = 3
+_UNLIKE = 0.5  # of the mean
+STRAIN = (
+    "The creep and shrinkage of concrete look like load in a strain gauge. Give lining.modulus as"
+    " an effective modulus, E/(1 + φ), and take off any shrinkage that a no-stress gauge shows."
+)
+
+
+def refuse_negative(gauge: Correction, alone: bool) -> None:
+    """Makers differ in the sign of a factor. Bending may put one of several strains in tension."""
+    key, readings = law_key(gauge.channel.sheet), gauge.case.readings
+    typical = float(np.median(gauge.pressure[gauge.counted]))
+    if key is None or typical >= 0 or (readings.quantity == "strain" and not alone):
+        return
+    flipped = ", readings.sign" * (readings.sign == "compression_negative")
+    raise CaseError.at(
+        f"readings.gauge.{key}",
+        f"the load comes out negative, typically {typical:.4g} kPa. Makers differ in the sign of"
+        f" the {key}: try the opposite sign, and check readings.gauge.zero{flipped} and any resets",
+    )
+
+
+def gauge_checks(gauges: Sequence[Correction], days: Array, present: list[Mask]) -> Iterator[Check]:
+    """`days` is the clock of the mean, and `present` shows where each gauge has a say in it."""
+    for statement, findings_of in (
+        ("The fitted thermal factor is well known", _thermal_findings),
+        ("The steps at the resets are well known", _reset_findings),
+    ):
+        findings = [
+            (f"{gauge.name}: {text}" if len(gauges) > 1 else text, grave)
+            for gauge in gauges
+            for text, grave in findings_of(gauge)
+        ]
+        doubts = [(text, grave) for text, grave in findings if grave is not None]
+        if findings:
+            level = any(grave for _, grave in doubts)
+            text = " ".join(text for text, _ in doubts or findings)
+            yield Check(statement, not doubts, text, "watch" if level else "ok")
+    if len(gauges) > 1:
+        yield _all_read(gauges, days, present)
+        yield _alike(gauges)
+
+
+# A finding is grave (True), a warning (False) or in order (None).
+_Findings = Iterator[tuple[str, bool | None]]
+
+
+def _thermal_findings(gauge: Correction) -> _Findings:
+    heating = gauge.heating
+    if heating is None or (fit := heating.fit) is None:
+        return
+    size, days = abs(gauge.per_unit[-1]), gauge.days[gauge.counted]
+    found = f"The thermal factor is {fit.factor:.3g} ± {fit.error:.2g} {gauge.unit} for each °C"
+    error = fit.error * np.abs(heating.temperature[gauge.counted] - heating.reference).max()
+    if error > DOUBTFUL * gauge.level:
+        yield f"{found}, which leaves the load uncertain by {error * size:.2g} kPa.", True
+    elif np.ptp(days) < _SEASONS:
+        span = age_text(np.ptp(days))
+        yield f"{found}, from only {span}. It may not hold over the seasons.", False
+    else:
+        yield f"{found}.", None
+    if fit.lag:
+        yield (
+            f"The readings {'lag behind' if fit.lag > 0 else 'run ahead of'} the temperature by"
+            f" about {age_text(abs(fit.lag))}, so no factor takes all of it out: about"
+            f" {fit.left * size:.2g} kPa stays.",
+            fit.left > DOUBTFUL * gauge.level,
+        )
+
+
+def _reset_findings(gauge: Correction) -> _Findings:
+    for step in gauge.taken:
+        if step.error is None:
+            continue
+        size, after = gauge.per_unit[step.row], len(gauge.days) - step.row
+        found = (
+            f"The step at the reset of {step.reset.at} is {step.size * size:+.4g} ±"
+            f" {step.error * abs(size):.2g} kPa"
+        )
+        stray = stray_jump(
+            gauge.days, gauge.values, step.row, step.size, gauge.stage_days, gauge.case.t0
+        )
+        if stray is not None:
+            when = gauge.when(gauge.days[stray])
+            yield f"{found}, but the readings jump by more at {when}. Check the date.", True
+        elif step.error > DOUBTFUL * gauge.level:
+            yield f"{found}, and every later load is as uncertain.", True
+        elif after < _FEW_AFTER:
+            yield f"{found}, but few readings follow it yet: {after}.", False
+        else:
+            yield f"{found}.", None
+
+
+def _all_read(gauges: Sequence[Correction], days: Array, present: list[Mask]) -> Check:
+    statement, gaps = "Every gauge counts in the whole mean", []
+    for gauge, has in zip(gauges, present, strict=True):
+        # Clocks that differ leave a gauge just short of either end.
+        if (lacking := days[1:-1][~has[1:-1]]).size:
+            span = f"{gauge.when(lacking[0])} and {gauge.when(days[~has][-1])}"
+            gaps.append(f"{gauge.name} misses {len(lacking):,} times between {span}")
+    if not gaps:
+        return Check(statement, True, f"All {len(gauges)} were read throughout.")
+    rule = "There a gauge is taken to keep its distance from the others, so the mean does not jump."
+    return Check(statement, False, f"In the mean, {'; '.join(gaps)}. {rule}")
+
+
+def _alike(gauges: Sequence[Correction]) -> Check:
+    statement = "The gauges agree"
+    typical = [float(np.median(gauge.pressure[gauge.counted])) for gauge in gauges]
+    low, high = (gauges[int(pick(typical))].name for pick in (np.argmin, np.argmax))
+    finding = (
+        f"A typical reading runs from {min(typical):.4g} kPa ({low}) to {max(typical):.4g} kPa"
+        f" ({high})."
+    )
+    if np.ptp(typical) / 2 <= _UNLIKE * abs(np.mean(typical)):
+        return Check(statement, True, finding)
+    advice = "Check each gauge's zero, factor and sign."
+    if gauges[0].case.readings.quantity == "strain":
+        advice += " If this is bending, the mean needs as many gauges on each face."
+        return Check(statement, False, f"{finding} {advice}")
+    return Check(statement, False, f"{finding} {advice}", "watch")

@@ -1,0 +1,304 @@
+"""One gauge, step by step: its factor, then its temperature, then its resets."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from simulator.cases.gauges import FIT, Gauge, Reset
+from simulator.cases.monitoring import MonitoringCase
+from simulator.cases.readings import listed
+from simulator.errors import CaseError, quote
+from simulator.loads.ages import age_text, dates_of
+from simulator.loads.lining import Lining
+from simulator.mechanics.arrays import Array, Mask, floats
+from simulator.monitoring.gauges import resets, thermal
+from simulator.monitoring.gauges.amounts import amount, amount_per, base_unit, in_unit, split
+from simulator.monitoring.gauges.channels import (
+    Channel,
+    day_of,
+    require_known,
+    resets_of,
+    span_days,
+    spans_of,
+)
+from simulator.monitoring.gauges.scale import Scale, as_worked, law_key, scale_for
+from simulator.units.instruments import CELSIUS, DIGITS, MICROSTRAIN, family_of, instrument_unit
+
+_FACTOR, _REFERENCE = "readings.gauge.thermal_factor", "readings.gauge.temperature_zero"
+_SLACK_WIRE = 100.0  # digits; no wire is built to ring this low
+# Standard errors, as shares of a typical load.
+DOUBTFUL, _UNUSABLE = 0.02, 0.1
+
+
+@dataclass(frozen=True)
+class Heating:
+    """The correction factor·(temperature − reference). `fit` is there if the factor was fitted."""
+
+    temperature: Array
+    factor: float
+    reference: float
+    fit: thermal.Thermal | None
+
+
+@dataclass(frozen=True)
+class Taken:
+    """A reset's step, taken off from `row` on. One that the case gave has no `error`."""
+
+    reset: Reset
+    day: float
+    row: int
+    size: float
+    error: float | None
+
+
+class Correction:
+    """A gauge's usable readings at each step, in the base unit of its quantity and its own sign.
+
+    Raises `CaseError`. `notes` says what was assumed.
+    """
+
+    def __init__(self, case: MonitoringCase, channel: Channel) -> None:
+        self.case, self.channel, self.name = case, channel, channel.raw.name
+        self.notes: list[str] = []
+        self.unit = base_unit(case.readings.quantity)
+        self.stage_days = floats([case.age(stage.at) for stage in case.stages])
+        raw = channel.raw
+        self.rows = np.flatnonzero(~channel.excluded & ~self._silent())
+        self.scale: Scale = scale_for(
+            case.readings, channel.sheet, raw.unit, raw.values[self.rows[0]], self.notes
+        )
+        temperature = self._temperatures()
+        self.days = raw.days[self.rows]
+        self.reading = as_worked(raw.values[self.rows], raw.unit)
+        self.converted = self.values = self.scale(self.reading)
+        self.counted: Mask = self.days >= first_day(case)
+        self.per_unit = pressure_per_unit(case, self.days)
+        self.taken: list[Taken] = []
+        self._marks = self._reset_marks()
+        self.heating = None if temperature is None else self._heating(temperature)
+        if self.heating:
+            rise = self.heating.temperature - self.heating.reference
+            self.values = self.values + self.heating.factor * rise
+        self._take_out_steps()
+
+    @property
+    def pressure(self) -> Array:
+        """The corrected readings on the lining (kPa), with compression positive."""
+        return floats(self.values * self.per_unit)
+
+    @property
+    def level(self) -> float:
+        """What errors are set against: a typical reading, or a tenth of the overburden."""
+        least = Lining(self.case).strip_at(self.days[-1]).overburden / 10 / self.per_unit[-1]
+        return float(max(np.median(np.abs(self.values[self.counted])), abs(least)))
+
+    def when(self, day: float) -> str:
+        """A date if the case has dates, else an age."""
+        dates = dates_of(self.case, day)
+        return str(dates["date"]) if dates else f"day {day:.6g}"
+
+    def _silent(self) -> Mask:
+        """A logger that gets no ring from a wire writes 0."""
+        raw, sheet = self.channel.raw, self.channel.sheet
+        silent = np.zeros(len(raw.days), dtype=bool)
+        if family_of(raw.unit) == DIGITS:
+            digits, live = as_worked(raw.values, raw.unit), ~self.channel.excluded
+            ringing = digits[live & (digits > 0)]
+            if len(ringing) > live.sum() / 2 and ringing.min() > _SLACK_WIRE:
+                silent = live & (digits <= 0)
+                # Digits may be counted from the first reading.
+                silent[0] &= instrument_unit(raw.unit) != DIGITS or sheet.zero is not None
+        if silent.any():
+            self.notes.append(
+                f"Readings of nil, from a silent wire, are left out: {silent.sum():,}."
+            )
+        return silent
+
+    def _temperatures(self) -> Array | None:
+        """At each of `rows`, which loses the readings before t0 that have none."""
+        heat, days = self.channel.heat, self.channel.raw.days[self.rows]
+        if heat is None:
+            return None
+        if self.channel.sheet.thermal_factor is None:
+            self.notes.append(f"The temperatures were not used: there is no {_FACTOR}.")
+            return None
+        found = thermal.temperatures_at(days, heat, self.notes)
+        known = ~np.isnan(found)
+        lacking = ~known & ((days >= first_day(self.case)) | ~known.any())
+        if lacking.any():
+            start = int(lacking.argmax())
+            end = start + int(np.append(lacking[start:], False).argmin()) - 1
+            more = ", and more later" * bool(lacking[end + 1 :].any())
+            raise CaseError.at(
+                "readings.temperature",
+                f"{quote(heat.name)}, which runs from {self.when(heat.days[0])} to"
+                f" {self.when(heat.days[-1])}, does not cover {lacking.sum():,} of the readings:"
+                f" {self.when(days[start])} to {self.when(days[end])}{more}. Add those"
+                " temperatures, or put the span in readings.exclude",
+            )
+        self.rows = self.rows[known]
+        return floats(found[known])
+
+    def _reset_marks(self) -> dict[int, resets.Mark]:
+        """The resets whose steps are to be estimated. Steps that the case gives are taken out."""
+        marks: dict[int, resets.Mark] = {}
+        for place, reset in self.channel.resets.items():
+            field = f"readings.resets.{place}"
+            mark = resets.Mark.at(day_of(self.case, reset.at, field), reset.at.whole_day)
+            row = resets.first_row(self.days, self.converted, mark, self.case.t0)
+            if row == len(self.days) or (row == 0 and reset.step is None):
+                side = "after" if row else "before"
+                self.notes.append(
+                    f"No reading comes {side} the reset of {reset.at}: it has no step."
+                )
+            elif reset.step is not None:
+                self._take(Taken(reset, mark.day, row, self._given(reset, row, field), None))
+            else:
+                marks[place] = mark
+        return marks
+
+    def _given(self, reset: Reset, row: int, field: str) -> float:
+        quantity, field = self.case.readings.quantity, f"{field}.step"
+        number, unit = split(reset.step, field)
+        converts = law_key(self.channel.sheet) is not None
+        if not unit and number and (converts or self.scale.slope != 1):
+            raise CaseError.at(
+                field, f'give its unit: "{number:g} {self.scale.unit}" or "{number:g} {self.unit}"'
+            )
+        if not (converts and family_of(unit) and family_of(unit) == self.scale.unit):
+            return amount(reset.step, quantity, field)
+        if instrument_unit(unit) not in (DIGITS, MICROSTRAIN):
+            raise CaseError.at(field, f"give a step in {self.scale.unit} or in {self.unit}")
+        return float(self.converted[row] - self.scale(self.reading[row] - number))
+
+    def _take(self, step: Taken) -> None:
+        self.taken = sorted([*self.taken, step], key=lambda each: each.day)
+        self.values = self.values - step.size * (np.arange(len(self.days)) >= step.row)
+
+    def _heating(self, temperature: Array) -> Heating:
+        sheet, quantity = self.channel.sheet, self.case.readings.quantity
+        reference = reference_of(sheet.temperature_zero)
+        if reference is None:
+            reference = float(temperature[0])
+            self.notes.append(
+                f"There is no {_REFERENCE}, so the readings are corrected to the temperature of"
+                f" the first, {reference:.4g} °C."
+            )
+        if (factor := factor_of(sheet.thermal_factor, quantity)) is not None:
+            return Heating(temperature, factor, reference, None)
+        rows = self.counted.copy()
+        for mark in self._marks.values():
+            rows &= ~mark.doubts(self.days)
+        steps = np.append(self.stage_days, [mark.day for mark in self._marks.values()])
+        days, heat = self.days[rows], temperature[rows]
+        fit = thermal.fit_factor(days, self.values[rows], heat, steps, self.case.t0)
+        if len(days) < thermal.FEWEST_TO_FIT:
+            cause = f"that needs {thermal.FEWEST_TO_FIT} readings from t0 on, not {len(days)}"
+        elif fit is None:
+            cause = "the temperature does not vary apart from the trend of the load"
+        elif (
+            fit.error > abs(fit.factor) / 2
+            and fit.error * np.abs(heat - reference).max() > DOUBTFUL * self.level
+        ):
+            cause = (
+                f"over {age_text(np.ptp(days))} and {np.ptp(heat):.2g} °C they give"
+                f" {fit.factor:.2g} ± {fit.error:.2g} {self.unit} for each °C"
+            )
+        else:
+            return Heating(temperature, fit.factor, reference, fit)
+        raise CaseError.at(
+            _FACTOR,
+            f"the readings cannot tell it: {cause}. Give the maker's factor, or leave it out",
+        )
+
+    def _take_out_steps(self) -> None:
+        days, t0, found = self.days, self.case.t0, {}
+        rows = {p: resets.first_row(days, self.values, m, t0) for p, m in self._marks.items()}
+        for place, mark in self._marks.items():
+            if (row := rows[place]) in found:  # with no reading between, two resets are one step
+                continue
+            staged = (np.searchsorted(days, self.stage_days) == row) | mark.doubts(self.stage_days)
+            others = np.append(self.stage_days, [days[r] for r in set(rows.values()) - {row}])
+            step = None if staged.any() else resets.estimate(days, self.values, row, others, t0)
+            if step is not None and step.error <= _UNUSABLE * self.level:
+                found[row] = Taken(self.channel.resets[place], mark.day, row, *step)
+                continue
+            if staged.any():
+                cause = "a stage changes the load between the same two readings"
+            elif step is None:
+                cause = "there are too few either side"
+            else:
+                cause = f"they give {step.size:.3g} ± {step.error:.2g} {self.unit}"
+            example = f"-20 {self.unit}".strip()
+            raise CaseError.at(
+                f"readings.resets.{place}",
+                f"the readings cannot tell this step: {cause}. Give it, as"
+                f' {{ at = …, step = "{example}" }}, or exclude the readings after it',
+            )
+        for taken in found.values():
+            self._take(taken)
+
+
+def check_keys(case: MonitoringCase) -> None:
+    """Refuse what is wrong whatever the readings of a stored series turn out to be."""
+    readings = case.readings
+    for index in range(readings.gauges):
+        sheet = (readings.gauge or Gauge()).of(index)
+        scale_for(readings, sheet, readings.unit, None, [])
+        reference_of(sheet.temperature_zero)
+        if sheet.thermal_factor is not None:
+            factor_of(sheet.thermal_factor, readings.quantity)
+    for place, span in enumerate(spans_of(readings)):
+        span_days(case, span, place)
+    for place, reset in enumerate(resets_of(readings)):
+        day_of(case, reset.at, f"readings.resets.{place}")
+    require_known(readings, listed(readings.series))
+
+
+def first_day(case: MonitoringCase) -> float:
+    """The age from which readings count: t0, less rounding."""
+    return case.t0 * (1 - 1e-9)
+
+
+def factor_of(typed: object, quantity: str) -> float | None:
+    """A thermal factor for each °C, or None if it is to be fitted."""
+    fitted = isinstance(typed, str) and typed.strip().lower() == FIT
+    return None if fitted else amount_per(typed, quantity, CELSIUS, _FACTOR)
+
+
+def reference_of(typed: object) -> float | None:
+    """The temperature at the zero reading (°C), if it is given."""
+    if typed is None:
+        return None
+    reference = in_unit(typed, CELSIUS, _REFERENCE)
+    if not thermal.COLDEST <= reference <= thermal.HOTTEST:
+        limits = f"{thermal.COLDEST:g} to {thermal.HOTTEST:g} °C"
+        raise CaseError.at(_REFERENCE, f"{quote(typed)} is outside the range {limits}")
+    return reference
+
+
+def pressure_per_unit(case: MonitoringCase, days: Array) -> Array:
+    """The pressure on the lining (kPa) for one base unit of the readings, in their own sign."""
+    lining, quantity = Lining(case), case.readings.quantity
+    size: float | Array = 1.0
+    if quantity == "load":
+        size = 1 / lining.area
+    elif quantity == "overburden_ratio":
+        size = lining.strip_at(np.maximum(days, 0)).overburden
+    elif quantity != "pressure":
+        size = 2 / lining.own_width * (hoop_stiffness(case) if quantity == "strain" else 1)
+    sign = -1 if case.readings.sign == "compression_negative" else 1
+    return np.broadcast_to(sign * size, days.shape)
+
+
+def hoop_stiffness(case: MonitoringCase) -> float:
+    """The hoop thrust (kN/m) for one microstrain."""
+    if case.tunnel.shape != "circle":
+        raise CaseError.at(
+            "readings.quantity", "a strain gives a hoop thrust, which needs a circle"
+        )
+    if (lining := case.lining) is None:
+        raise CaseError.at(
+            "lining", "missing; a strain needs the lining's thickness and modulus to give a thrust"
+        )
+    return 1e-6 * lining.modulus * lining.thickness / (1 - lining.poisson**2)

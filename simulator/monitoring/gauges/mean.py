@@ -1,0 +1,64 @@
+"""The mean of several gauges, which does not jump when one of them starts or stops."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from simulator.errors import CaseError, quote
+from simulator.mechanics.arrays import Array, Mask
+from simulator.monitoring.gauges.channels import Trace
+from simulator.monitoring.gauges.clocks import covered, distance, log_time, usual_intervals
+
+_EDGE = 5  # readings that settle a gauge's departure from the others beside a gap
+_APART = 0.75  # of its own interval: a reading that is nearer to the clock adds no time to it
+
+
+def mean_of(gauges: Sequence[Trace], t0: float) -> tuple[Array, Array, list[Mask]]:
+    """The common clock, the mean on it, and where each gauge has a say.
+
+    Where a gauge has none, it is taken to keep its distance from the others.
+    """
+    if len(gauges) == 1:
+        return gauges[0].days, gauges[0].values, [np.ones(len(gauges[0].days), dtype=bool)]
+    days = _clock(gauges)
+    at = log_time(days, t0)
+    values = [np.interp(at, log_time(gauge.days, t0), gauge.values) for gauge in gauges]
+    present = [covered(days, gauge.days) for gauge in gauges]
+    waiting = sorted(range(len(gauges)), key=lambda index: -present[index].sum())
+    first = waiting.pop(0)
+    mean, known = values[first], present[first]
+    for count in range(1, len(gauges)):
+        index = max(waiting, key=lambda other: np.count_nonzero(known & present[other]))
+        waiting.remove(index)
+        if not (both := known & present[index]).any():
+            raise CaseError.at(
+                "readings",
+                f"{quote(gauges[index].name)} was never read at the same time as"
+                f" {quote(gauges[first].name)}, so their mean would jump; use one of them",
+            )
+        departure = _carried(at, values[index] - mean, both)
+        mean = np.where(known, mean, values[index] - departure) + departure / (count + 1)
+        known = known | present[index]
+    return days, mean, present
+
+
+def _clock(gauges: Sequence[Trace]) -> Array:
+    """The times of the gauge with most readings, and those of others where it has none near."""
+    first, *others = sorted(gauges, key=lambda gauge: -len(gauge.days))
+    days = first.days
+    for gauge in others:
+        intervals = usual_intervals(gauge.days)
+        own = np.append(intervals, intervals[-1])[: len(gauge.days)]
+        days = np.union1d(days, gauge.days[distance(gauge.days, days) > _APART * own])
+    return days
+
+
+def _carried(at: Array, departure: Array, known: Mask) -> Array:
+    """Where it is not known: straight across a gap, and level beyond the ends."""
+    rows = np.flatnonzero(known)
+    runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
+    anchors = np.zeros(len(at))
+    for run in runs:
+        anchors[run[0]] = np.median(departure[run[:_EDGE]])
+        anchors[run[-1]] = np.median(departure[run[-_EDGE:]])
+    return np.where(known, departure, np.interp(at, at[rows], anchors[rows]))

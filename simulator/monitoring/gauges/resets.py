@@ -1,0 +1,113 @@
+"""The step that a reset made, from the readings either side of it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from simulator.inference.percentiles import robust_sd
+from simulator.mechanics.arrays import Array, Mask
+from simulator.monitoring.gauges.clocks import log_time
+from simulator.monitoring.gauges.trend import Trend, block_means, steps_at
+
+# Going away from the reset: single readings, and then ever larger blocks.
+_EDGES = np.unique(np.concatenate([np.arange(13), np.geomspace(12, 240, 17).astype(int)]))
+_ZONES = 0.5  # days by which a local date may differ from UTC
+_AROUND = 4  # readings whose median shows the level on one side of a place
+_NEARBY = 30  # readings within which a misdated reset is looked for
+_CLEAR_SDS = 8.0
+
+
+class Mark(NamedTuple):
+    """The age of a reset. A reading from `first` to `last` may have been taken on either side."""
+
+    day: float
+    first: float
+    last: float
+
+    @classmethod
+    def at(cls, day: float, whole_day: bool) -> "Mark":
+        """For a moment, or for some time on a date."""
+        before, after = (_ZONES, 1 + _ZONES) if whole_day else (1e-9, 1e-9)
+        return cls(day, day - before, day + after)
+
+    def doubts(self, days: Array) -> Mask:
+        """The readings that may lie on either side."""
+        return (days >= self.first) & (days < self.last)
+
+
+class Step(NamedTuple):
+    """A step's size, and its standard error."""
+
+    size: float
+    error: float
+
+
+def estimate(days: Array, values: Array, row: int, others: Array, t0: float) -> Step | None:
+    """The step into `row`, or None if the readings cannot tell it.
+
+    `others` are the ages of other steps, real or not.
+    """
+    rows = np.arange(max(row - _EDGES[-1], 0), min(row + _EDGES[-1], len(days)))
+    if days[max(row - 3, 0)] >= t0:  # what comes before t0 need not be smooth
+        rows = rows[days[rows] >= t0]
+    if len(rows) < 4 or not rows[0] < row <= rows[-1]:
+        return None
+    days, at, values, place = days[rows], log_time(days[rows], t0), values[rows], row - rows[0]
+    edges = np.concatenate([[0], place - _EDGES, place + _EDGES, np.searchsorted(days, others)])
+    starts = np.unique(edges[(edges >= 0) & (edges < len(rows))])
+    given = (days, at, values, steps_at(days, others), rows >= row)
+    days, at, values, known, after = (block_means(starts, each) for each in given)
+    trend = Trend(days, at, np.diff(starts, append=len(rows)), values, known)
+    if not trend.tells(after):
+        return None
+    trend, kept = trend.without_outliers(after)
+    fit = trend.fit(after[kept])
+    return Step(fit.value, fit.error)
+
+
+def first_row(days: Array, values: Array, mark: Mark, t0: float) -> int:
+    """The first reading after the reset. Among those in doubt, the readings themselves show it."""
+    first, stop = np.searchsorted(days, [mark.first, mark.last])
+    stated = int(np.searchsorted(days, mark.day - 1e-9))
+    rows = np.arange(max(first, 1), min(stop, len(days) - 1) + 1)
+    if len(rows) < 2:
+        return int(rows[0]) if len(rows) and 0 < stated < len(days) else stated
+    jumps, scatter = _jumps(days, values, rows, t0)
+    if np.abs(jumps).max() <= 4 * scatter:
+        return stated
+    return int(rows[np.abs(jumps).argmax()])
+
+
+def stray_jump(
+    days: Array, values: Array, row: int, size: float, stages: Array, t0: float
+) -> int | None:
+    """In corrected readings, the row of a plain jump near a reset that is larger than its own."""
+    rows = np.arange(max(row - _NEARBY, 2), min(row + _NEARBY, len(days) - 1))
+    rows = rows[~np.isin(rows, np.searchsorted(days, stages)) & (days[rows - 1] >= t0)]
+    if len(rows) < 2 * _AROUND:
+        return None
+    jumps, scatter = _jumps(days, values, rows, t0)
+    least = max(_CLEAR_SDS * scatter, abs(size), 0.01 * np.median(np.abs(values[rows])))
+    return int(rows[np.abs(jumps).argmax()]) if np.abs(jumps).max() > least else None
+
+
+def _jumps(days: Array, values: Array, rows: Array, t0: float) -> tuple[Array, float]:
+    """The lasting rise into each row, less the trend; and the scatter of a rise.
+
+    It is the least of the rise from the reading before and that of the medians either side, so a
+    spike is no jump.
+    """
+    low, high = max(int(rows[0]) - _NEARBY, 0), int(rows[-1]) + _NEARBY
+    runs, rises = np.diff(log_time(days[low:high], t0)), np.diff(values[low:high])
+    rises = rises - np.median(rises / np.maximum(runs, 1e-15)) * runs
+    level = np.concatenate([[0], np.cumsum(rises)])
+    places = rows.astype(int) - low
+    lasting = np.array(
+        [
+            np.median(level[place : place + _AROUND]) - np.median(level[:place][-_AROUND:])
+            for place in places
+        ]
+    )
+    sudden = rises[places - 1]
+    jumps = np.where(np.abs(sudden) < np.abs(lasting), sudden, lasting) * (sudden * lasting > 0)
+    return jumps, robust_sd(rises)

@@ -1,0 +1,186 @@
+"""From a gauge's own unit to the quantity that it measures: its factor or polynomial, and zero."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from simulator.cases.gauges import Gauge
+from simulator.cases.readings import DIMENSIONS, GaugeReadings, quantity_advice, unit_factor
+from simulator.errors import CaseError, quote
+from simulator.mechanics.arrays import Array
+from simulator.monitoring.gauges.amounts import (
+    amount,
+    amount_per,
+    base_unit,
+    in_unit,
+    split,
+    unit_size,
+)
+from simulator.units import Dimension, dimension_of
+from simulator.units.instruments import (
+    CELSIUS,
+    DIGITS,
+    MICROSTRAIN,
+    convert,
+    family_of,
+    instrument_unit,
+)
+
+_ZERO = "readings.gauge.zero"
+_LOADS = (Dimension.PRESSURE, Dimension.FORCE, Dimension.LINE_LOAD)
+
+
+@dataclass(frozen=True)
+class Scale:
+    """square·(R² − zero²) + slope·(R − zero) − offset, for readings R in `unit`."""
+
+    unit: str | None
+    slope: float
+    square: float
+    zero: float
+    offset: float
+
+    def __call__(self, reading: Array) -> Array:
+        rise = reading - self.zero
+        return (self.square * (reading + self.zero) + self.slope) * rise - self.offset
+
+
+def law_key(sheet: Gauge) -> str | None:
+    """The key that converts raw readings, if the sheet has one."""
+    return next((key for key in ("factor", "polynomial") if getattr(sheet, key) is not None), None)
+
+
+def as_worked(values: Array, unit: str | None) -> Array:
+    """Readings in the unit that a sheet goes by: digits for Hz, and µε for any strain."""
+    family = family_of(unit)
+    return convert(values, unit, family) if unit and family else values
+
+
+def scale_for(
+    readings: GaugeReadings, sheet: Gauge, unit: str | None, first: float | None, notes: list[str]
+) -> Scale:
+    """For readings in `unit`. `first` is the first of them, or None to check the keys alone."""
+    if family_of(unit) == CELSIUS:
+        raise CaseError.at(
+            "readings.unit",
+            f"{quote(unit)} is a temperature, and not a known unit of load; choose the gauge itself",
+        )
+    if (
+        unit is None
+        and first is not None
+        and readings.source is not None
+        and base_unit(readings.quantity)
+    ):
+        usual = f'{DIGITS}" or "Hz' if law_key(sheet) else base_unit(readings.quantity)
+        raise CaseError.at(
+            "readings.unit",
+            f'missing; the readings came with no unit, so give one, such as "{usual}"',
+        )
+    if law_key(sheet) is None:
+        return _as_stated(readings, sheet, unit, notes)
+    field = f"readings.gauge.{law_key(sheet)}"
+    if dimension_of(unit or "") in _LOADS and instrument_unit(unit) is None:
+        raise CaseError.at(
+            field, f"the readings are in {quote(unit)} already; this is for digits, Hz or µε"
+        )
+    if unit is None:
+        notes.append("The readings have no unit, and were taken as digits. If not, give it.")
+    worked = family_of(unit) or unit or DIGITS
+    if unit is None and first is None:  # a stored series has yet to show its unit
+        worked = _unit_expected(sheet)
+    square, slope = _law(sheet, readings.quantity, worked, field)
+    zero = _zero(sheet, unit, worked, first, notes)
+    return Scale(worked, slope, square, zero, _offset(readings, None))
+
+
+def _as_stated(readings: GaugeReadings, sheet: Gauge, unit: str | None, notes: list[str]) -> Scale:
+    """For readings that are loads or strains already."""
+    quantity, family = readings.quantity, family_of(unit)
+    if family == DIGITS or (family and quantity != "strain"):
+        gives = "0.35 µε" if quantity == "strain" else f"-0.18 {base_unit(quantity)}".strip()
+        other = '. For a strain gauge, set readings.quantity = "strain"' * (family == MICROSTRAIN)
+        raise CaseError.at(
+            "readings.gauge.factor",
+            f"missing; readings in {quote(unit)} need the factor from the gauge's calibration"
+            f' sheet, such as "{gives}", or its polynomial{other}',
+        )
+    if quantity == "strain":
+        if unit and not family:
+            advice = quantity_advice(unit)
+            raise CaseError.at("readings.unit", f"{quote(unit)} is not a strain, like µε{advice}")
+        size = 1.0
+    else:
+        size = unit_factor(unit, DIMENSIONS[quantity], quantity_advice(unit))
+    other_unit = unit if size != 1 or instrument_unit(unit) == "strain" else None
+    offset = _offset(readings, other_unit)
+    if sheet.zero is None:
+        if quantity == "strain" and "zero_offset" not in readings.model_fields_set:
+            notes.append(
+                "The strains were taken to be nil under no load. If they were not, give"
+                " readings.gauge.zero."
+            )
+        return Scale(family or unit, size, 0.0, 0.0, offset)
+    if offset:
+        raise CaseError.at(_ZERO, "with no factor this is the same as zero_offset; give only one")
+    zero = _reading(sheet.zero, quantity, other_unit, _ZERO) / size
+    return Scale(family or unit, size, 0.0, zero, 0.0)
+
+
+def _law(sheet: Gauge, quantity: str, unit: str, field: str) -> tuple[float, float]:
+    """The coefficients of R² and of R."""
+    if sheet.polynomial is None:
+        square, slope = 0.0, amount_per(sheet.factor, quantity, unit, field)
+    else:
+        size = unit_size(str(sheet.polynomial_unit), quantity, f"{field}_unit")
+        (square, a_unit), (slope, b_unit) = (split(each, field) for each in sheet.polynomial)
+        if a_unit or b_unit:
+            raise CaseError.at(field, "give A and B as bare numbers, with polynomial_unit")
+        square, slope = square * size, slope * size
+    if not (square or slope):
+        raise CaseError.at(field, "this is nil, and would make every reading so")
+    return square, slope
+
+
+def _unit_expected(sheet: Gauge) -> str:
+    """The unit that a sheet's zero or factor names."""
+    named = (split(sheet.zero or 0, _ZERO)[1], str(sheet.factor).rpartition("/")[2].strip())
+    return next(filter(None, map(family_of, named)), None) or named[0] or DIGITS
+
+
+def _zero(
+    sheet: Gauge, unit: str | None, worked: str, first: float | None, notes: list[str]
+) -> float:
+    start = 0.0 if first is None else float(as_worked(np.array(first), unit))
+    if sheet.zero is None:
+        notes.append(
+            f"There is no readings.gauge.zero, so the first reading, {start:.6g} {worked}, was"
+            " taken as no load. Any load that the gauge then had is missed."
+        )
+        return start
+    zero, (number, own) = in_unit(sheet.zero, worked, _ZERO), split(sheet.zero, _ZERO)
+    other = float(as_worked(np.array(number), unit))
+    if not own and min(start, zero) > 0 and abs(np.log(other / start)) < abs(np.log(zero / start)):
+        raise CaseError.at(
+            _ZERO,
+            f'a bare number is in {worked}, but this looks like {unit}; write "{number:g} {unit}"'
+            f' or "{number:g} {worked}"',
+        )
+    return zero
+
+
+def _offset(readings: GaugeReadings, other_unit: str | None) -> float:
+    return _reading(readings.zero_offset, readings.quantity, other_unit, "readings.zero_offset")
+
+
+def _reading(typed: Any, quantity: str, other_unit: str | None, field: str) -> float:
+    """In the base unit. `other_unit` is the readings' own, if it is not that."""
+    value = amount(typed, quantity, field)
+    bare = not any(char not in "eE" and (char.isalpha() or char == "%") for char in str(typed))
+    if value and bare and other_unit:
+        raise CaseError.at(
+            field,
+            f"the readings are in {quote(other_unit)}, so give this its unit too,"
+            f" such as {quote(f'{value:g} {other_unit}')}",
+        )
+    return value
