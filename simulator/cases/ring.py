@@ -8,6 +8,7 @@ from pydantic import model_validator
 from simulator.cases.base import Section
 from simulator.cases.fields import AnyCase, Count, Quantity
 from simulator.cases.forecast import Limit, LiningCase, Uncertainty
+from simulator.cases.interaction import Consolidation, Creep, Excavation
 from simulator.cases.lining import LiningSection
 from simulator.cases.words import words
 from simulator.errors import CaseError, quote
@@ -206,6 +207,9 @@ class RingCase(LiningCase):
     )
     # A forecast's case may bring these with it. They are warned of, and not offered.
     limit: Limit | None = words("Limit", "Not used: the ring gives its own.", None, text_only=True)
+    excavation: Excavation | None = words("Excavation", "Not used.", None, text_only=True)
+    creep: Creep | None = words("Creep", "Not used.", None, text_only=True)
+    consolidation: Consolidation | None = words("Consolidation", "Not used.", None, text_only=True)
     uncertainty: Uncertainty = words(
         "Sampling", "Not used.", default_factory=Uncertainty, text_only=True
     )

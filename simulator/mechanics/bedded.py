@@ -4,6 +4,7 @@ Signs and units are those of `ring.py`; x is to the right of the axis and y abov
 the loads are symmetric, so the right half is solved, as a chain from the crown to the invert.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -133,7 +134,7 @@ class Frame:
             raise UnsettledError("nothing holds the lining in place") from None
 
     def _springs(self, closed: Mask) -> Array:
-        """Each node's 2 × 2 stiffness: half of each element's springs, normal to it and along it."""
+        """Each node's 2 × 2 stiffness: half of each element's springs, across and along it."""
         radius = self._length.sum() / np.pi
         normal, along = (np.einsum("ea,eb->eab", v, v) for v in (self._normal, self._along))
         always = self._tangential * along + _WEAK * self._bending / radius**4 * np.eye(2)
@@ -163,7 +164,7 @@ class Frame:
         return np.array([np.pad(np.diag(whole, k), (k, 0)) for k in range(_BAND, -1, -1)])
 
     def _unit_loads(self) -> Array:
-        """The nodal forces of a unit p, q1, q2 and g. The floor also carries the lining's weight."""
+        """The nodal forces of a unit p, q1, q2 and g. The floor also bears the whole weight."""
         (dx, dy), y = np.diff(self._nodes, axis=0).T, self._nodes[:, 1]
         depth = (y[0] - (y[1:] + y[:-1]) / 2) / (y[0] - y[-1])
         floor = np.maximum(-dx, 0)
@@ -224,7 +225,7 @@ def _filling(places: Array) -> Array:
     """Weights that keep these places, and add the multiples of 5° that fall in a wider gap."""
     angles, own = _angles(places), np.eye(len(places))
     columns = [own[0]]
-    for index, (start, end) in enumerate(zip(angles[:-1], angles[1:], strict=True)):
+    for index, (start, end) in enumerate(pairwise(angles)):
         wanted = np.arange(start // _WIDEST_STEP + 1, end / _WIDEST_STEP) * _WIDEST_STEP
         for angle in np.radians(wanted) if end - start > _WIDEST_STEP else ():
             near, far = places[index : index + 2] @ [np.cos(angle), -np.sin(angle)]

@@ -40,6 +40,7 @@ def _analyse(case: RingCase, progress: Progress) -> Outcome:
     states = loading.states(timeline.days)
     envelope = assessment.envelope(states.crown, states.stage, within(progress, 0.0, 0.6))
     at = _governing(assessment, states, envelope)
+    governing = tables.round_the_lining(assessment, at.crown, at.stage, at.ratio)
     methods, left_out = _methods(assessment, envelope)
     found = joined(
         _section(assessment, states, envelope, within(progress, 0.6, 1.0)),
@@ -50,7 +51,8 @@ def _analyse(case: RingCase, progress: Progress) -> Outcome:
                 "ratios": {"lateral_ratio": loading.ratios, **envelope.extremes(axis=1)},
                 "workings": workings(assessment, at),
                 "forces": tables.forces(assessment, states.crown[-1], states.stage[-1]),
-                "governing_forces": tables.forces(assessment, at.crown, at.stage),
+                "governing_forces": governing,
+                "key_points": tables.key_points(governing, at.point),
             },
         ),
     )

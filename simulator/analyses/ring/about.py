@@ -16,7 +16,8 @@ _LABELS = {
     "stages": "Capacity with the water of each stage",
     "workings": "From pressure to utilisation, at the point that governs",
     "forces": "Unfactored forces at the last time",
-    "governing_forces": "Unfactored forces at the time that governs",
+    "governing_forces": "Unfactored forces at the time and the ratio that govern",
+    "key_points": "Unfactored forces that govern, from the crown to the invert",
     "diagram": "N–M diagram of the section",
     "reasons": "Reasons for the status",
     "status_reasons": "Because",
@@ -82,7 +83,7 @@ _BY_METHOD = {
             "On springs",
             "p on the roof, p + weight/width under the floor, q1 to q2 on the sides;  reaction ="
             " k·w where the lining moves out by w, and 0 elsewhere",
-            "A frame of 72 straight beams, or 24 to each side of a box, with its loads at the nodes",
+            "A frame of 72 straight beams, or 24 to each side of a box, loaded at the nodes",
         ),
     ),
     "conventional": (
@@ -193,6 +194,10 @@ def words(values: Mapping[str, Any]) -> Words:
             "methods": ("method", "chosen", *_PEAKS),
             "ratios": ("lateral_ratio", *_PEAKS),
             "stages": ("age", "pore_pressure_kpa", "first_kpa", "utilisation", "capacity_kpa"),
+            "key_points": (
+                *("angle_deg", "moment_knm_per_m", "thrust_kn_per_m", "shear_kn_per_m"),
+                *("diameter_change_m", "reaction_kpa", "utilisation"),
+            ),
             "workings": (),
         },
     )

@@ -9,8 +9,7 @@ from typing import Any
 
 from simulator.analyses.ring.domain import GROUND_KEYS, SECTIONS
 from simulator.cases import paths
-from simulator.cases.forecast import ForecastCase
-from simulator.cases.lining import LiningSection
+from simulator.cases.site import Ground
 from simulator.result import Result
 
 Document = dict[str, Any]
@@ -39,7 +38,7 @@ def banded_model(result: Result) -> str | None:
 def ring_case(document: Mapping[str, Any], result: Result) -> Document:
     """The result's tunnel as a ring case, under the top of its band if it has one."""
     case: Document = {"kind": "ring", "name": _name(document, "the lining")}
-    case |= {key: document[key] for key in SECTIONS if document.get(key) is not None}
+    case |= _only(document, SECTIONS)
     for row in result.provenance["inputs"]:
         steps = paths.split(row["field"])
         if isinstance(paths.value_at(case, steps), Mapping):  # a distribution stands at its mean
@@ -61,13 +60,14 @@ def ring_case(document: Mapping[str, Any], result: Result) -> Document:
 
 
 def forecast_case(document: Mapping[str, Any], result: Result) -> Document:
-    """The ring's tunnel as a forecast, with its capacity, rounded down, as the limit."""
-    case = _only(document, tuple(ForecastCase.model_fields))
-    case |= {"kind": "forecast", "name": _name(document, "against its capacity")}
-    case["lining"] = _only(case["lining"], tuple(LiningSection.model_fields))
-    if not case.keys() & {"creep", "consolidation"}:
-        del case["lining"]
-        case.setdefault("relaxation", {})
+    """The ring's tunnel as a forecast, with its capacity, rounded down, as the limit.
+
+    The capacity is a pressure at the crown, so models that give a mean pressure are left out.
+    """
+    case: Document = {"kind": "forecast", "name": _name(document, "against its capacity")}
+    case |= {"relaxation": {}} | _only(document, SECTIONS)
+    del case["lining"]
+    case["ground"] = _only(case["ground"], tuple(Ground.model_fields))
     limit = math.floor(result.summary["capacity_kpa"] * 100) / 100
     return case | {"limit": {"pressure": f"{limit} kPa"}}
 

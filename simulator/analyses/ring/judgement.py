@@ -31,7 +31,7 @@ def verdict(utilisation: float, *, at_once: bool) -> str:
 
 
 def judged(assessment: Assessment, summary: _Summary, methods: Columns) -> Outcome:
-    """`status` with its reasons, and warnings that hold no figures, so that a sweep can add them."""
+    """`status` with its reasons, and warnings with no figures, so that a sweep can count them."""
     found: list[tuple[Level, str]] = [("alert", text) for text in _failures(summary)]
     found += [("watch", text) for text in _doubts(assessment, summary, methods)]
     warnings = [*(text for _, text in found), *_outlook(assessment, summary)]
@@ -103,6 +103,7 @@ def _outlook(assessment: Assessment, summary: _Summary) -> Iterator[str]:
             "The capacity is that of the stage with the least favourable water. The load passes it"
             " only in another stage, in which the section holds."
         )
-    elif loading.model and (ultimate := get_model(loading.model).ultimate):
-        if ultimate(loading.lining.at(loading.case.last_day)) > summary["capacity_kpa"]:
-            yield "The load is still rising at the last time, and would pass the capacity later."
+        return
+    ultimate = get_model(loading.model).ultimate if loading.model else None
+    if ultimate and ultimate(loading.lining.at(loading.case.last_day)) > summary["capacity_kpa"]:
+        yield "The load is still rising at the last time, and would pass the capacity later."

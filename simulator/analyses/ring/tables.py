@@ -46,11 +46,23 @@ def history(assessment: Assessment, states: States, envelope: Envelope, days: Ar
 
 def forces(assessment: Assessment, crown: float, stage: int) -> Columns:
     """Every point round the lining under one crown pressure, for each lateral ratio in turn."""
-    parts = [_round(assessment, crown, stage, ratio) for ratio in assessment.loading.ratios]
+    parts = [
+        round_the_lining(assessment, crown, stage, ratio) for ratio in assessment.loading.ratios
+    ]
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
-def _round(assessment: Assessment, crown: float, stage: int, ratio: float) -> Columns:
+def key_points(whole: Columns, governing: int) -> Columns:
+    """Of one loading's points, the right half's at every 15°, its corners and the one given."""
+    angles = whole["angle_deg"]
+    corners = (angles == np.roll(angles, 1)) | (angles == np.roll(angles, -1))
+    chosen = ((angles % 15 == 0) | corners) & (angles <= 180)
+    chosen[governing] = True
+    return {name: values[chosen] for name, values in whole.items()}
+
+
+def round_the_lining(assessment: Assessment, crown: float, stage: int, ratio: float) -> Columns:
+    """Every point under one loading."""
     structure, design = assessment.structure, assessment.design
     found = structure.forces(assessment.loading.pressures([crown], [stage], ratio))
     points, zeta = np.arange(len(structure.angles)), structure.transfer

@@ -93,6 +93,22 @@ def _lining(structure: Structure, point: int) -> Iterator[Step]:
 
 
 def _bedded(structure: Structure, loads: Pressures, forces: Forces, point: int) -> Iterator[Step]:
+    if point:
+        yield from _statics(structure, loads, point)
+    formula = "M, the sum of the six" if point else "M, from the frame"
+    yield Step("Moment", formula, forces.moment[0, point], _MOMENT)
+    yield Step("Thrust", "N, from the frame", forces.thrust[0, point], _THRUST)
+    if structure.case.tunnel.shape == "circle":
+        other, formula = (
+            Structure(structure.case, "conventional").forces(loads),
+            "conventional method",
+        )
+        yield Step("Moment, for comparison", formula, other.moment[0, point], _MOMENT)
+        yield Step("Thrust, for comparison", formula, other.thrust[0, point], _THRUST)
+
+
+def _statics(structure: Structure, loads: Pressures, point: int) -> Iterator[Step]:
+    """The piece between the crown and the point, as a free body."""
     p, q1, q2 = (float(each[0]) for each in loads)
     crown_thrust, parts = structure.frame.statics(p, q1, q2, structure.weight, point)
     (x, y), top = structure.points[point], structure.points[0, 1]
@@ -109,8 +125,6 @@ def _bedded(structure: Structure, loads: Pressures, forces: Forces, point: int) 
     )
     for (name, formula), part in zip(terms, parts, strict=True):
         yield Step(f"Moment from {name}", formula, round(part, 6) + 0.0, _MOMENT)
-    yield Step("Moment", "M, the sum of the six", forces.moment[0, point], _MOMENT)
-    yield Step("Thrust", "N, from the frame", forces.thrust[0, point], _THRUST)
 
 
 def _conventional(

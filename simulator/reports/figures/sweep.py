@@ -12,11 +12,18 @@ from simulator.analyses.registry import kind_of
 from simulator.mechanics.arrays import Array
 from simulator.reports.figures import Drawing
 from simulator.reports.figures.style import column, legend_below
+from simulator.reports.figures.utilisation import utilisation_axis, utilisation_map
 from simulator.reports.labels import heading, label_of, number_text, swept, unit_of
 from simulator.result import Result
 
 _MOST_TICKS = 9
 _MOST_LINE_FIGURES = 6
+# Inputs that nobody reads in base units.
+_USUAL_UNITS = {
+    "lining.reinforcement": ("mm²/m", 1e6),
+    "lining.concrete_strength": ("MPa", 1e-3),
+    "lining.steel_strength": ("MPa", 1e-3),
+}
 
 
 def figures(result: Result) -> dict[str, Drawing]:
@@ -53,7 +60,13 @@ def _outputs(result: Result) -> list[str]:
 def _axis_values(result: Result, path: str) -> list[Any]:
     sizes = swept(result)
     stride = int(np.prod(list(sizes.values())[list(sizes).index(path) + 1 :]))
-    return result.tables["runs"][path][: stride * sizes[path] : stride]
+    values = result.tables["runs"][path][: stride * sizes[path] : stride]
+    scale = _USUAL_UNITS[path][1] if path in _USUAL_UNITS else 1
+    return [value * scale if isinstance(value, float) else value for value in values]
+
+
+def _input_heading(result: Result, path: str) -> str:
+    return f"{path} ({_USUAL_UNITS[path][0]})" if path in _USUAL_UNITS else heading(result, path)
 
 
 def _by_input(result: Result, name: str, path: str) -> Array:
@@ -70,6 +83,8 @@ def _lines(path: str, outputs: list[str], canvas: FigureBase, result: Result) ->
     order = np.argsort(x)[np.unique(np.linspace(0, len(x) - 1, 2000).astype(int))]
     for name in outputs:
         grid = _by_input(result, name, path)[order]
+        if name == "utilisation":
+            grid = utilisation_axis(axes, grid)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", message="All-NaN")
             low, middle, high = np.nanmin(grid, 1), np.nanmedian(grid, 1), np.nanmax(grid, 1)
@@ -86,7 +101,7 @@ def _lines(path: str, outputs: list[str], canvas: FigureBase, result: Result) ->
             axes.vlines(x[order], low, high, color=line.get_color(), alpha=0.3, lw=6)
     if not numeric:
         _mark(axes.xaxis, values)
-    axes.set_xlabel(heading(result, path))
+    axes.set_xlabel(_input_heading(result, path))
     axes.set_ylabel(unit_of(outputs[0]) if outputs[1:] else heading(result, outputs[0]))
     legend_below(axes, columns=2)
 
@@ -95,12 +110,16 @@ def _heat_map(inputs: list[str], name: str, canvas: FigureBase, result: Result) 
     """A cell for each run, in the order typed. A run with no result is blank."""
     axes = canvas.subplots()
     grid = _by_input(result, name, inputs[0]).T
-    image = axes.imshow(grid, origin="lower", aspect="auto", interpolation="nearest")
+    if name == "utilisation":
+        image = utilisation_map(axes, grid)
+    else:
+        image = axes.imshow(grid, origin="lower", aspect="auto", interpolation="nearest")
     for axis, path in zip((axes.xaxis, axes.yaxis), inputs, strict=True):
         _mark(axis, _axis_values(result, path))
-        axis.set_label_text(heading(result, path))
+        axis.set_label_text(_input_heading(result, path))
     axes.grid(visible=False)
-    canvas.colorbar(image, ax=axes, label=heading(result, name))
+    beyond = "max" if name == "utilisation" else "neither"
+    canvas.colorbar(image, ax=axes, label=heading(result, name), extend=beyond)
 
 
 def _mark(axis: Axis, values: list[Any]) -> None:

@@ -1,0 +1,212 @@
+"""Figures of a ring: utilisation against time, forces round the section, and the N–M diagram."""
+
+from itertools import cycle
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import FigureBase
+
+from simulator.analyses.ring.design import NO_CAPACITY
+from simulator.loads.ages import age_text
+from simulator.mechanics.arrays import Array, Mask
+from simulator.reports.figures import Drawing
+from simulator.reports.figures.section import INK
+from simulator.reports.figures.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PURPLE,
+    RED,
+    column,
+    legend_below,
+    log_time_axis,
+)
+from simulator.reports.figures.utilisation import utilisation_axis
+from simulator.result import Result, Table
+
+_LOOKS = ((BLUE, "-"), (ORANGE, "--"), (GREEN, "-."), (PURPLE, ":"), (GREY, "-"))
+_MOST_TIMES = 2000
+
+
+def figures(result: Result) -> dict[str, Drawing]:
+    """Without a check of the section, the moment stands in for the utilisation."""
+    summary = result.summary
+    forces = Drawing(
+        f"Static, unfactored forces at {age_text(summary['final_day'])}, under"
+        f" {summary['final_kpa']:.4g} kPa",
+        _forces,
+        4.7,
+    )
+    if "utilisation" not in summary:
+        title = "Peak moment against time. The section is not checked"
+        return {"forces": forces, "moment": Drawing(title, _moment, 3.4)}
+    return {
+        "utilisation": Drawing(
+            f"Utilisation against time: {summary['verdict']}", _utilisation, 3.9
+        ),
+        "forces": forces,
+        "diagram": Drawing("The section's N–M diagram, and the design forces", _diagram, 5.0),
+    }
+
+
+def _ratios(forces: Table) -> list[tuple[float, Mask, str, str]]:
+    """Each lateral ratio with its rows, its colour and its line."""
+    ratios = column(forces, "lateral_ratio")
+    pairs = zip(dict.fromkeys(ratios), cycle(_LOOKS))
+    return [(ratio, ratios == ratio, *look) for ratio, look in pairs]
+
+
+def _against_time(axes: Axes, result: Result, values: Array, label: str, **look: str) -> None:
+    days = column(result.tables["history"], "time_day")
+    marker = "o" if len(days) < 20 else None
+    axes.plot(days[days > 0], values[days > 0], marker=marker, label=label, **look)  # type: ignore[arg-type]
+
+
+def _finish_time(axes: Axes, result: Result) -> None:
+    if result.summary["final_day"] > 0:
+        log_time_axis(axes)
+    else:
+        axes.set_xticks([0], ["t = 0"])
+    legend_below(axes, columns=3)
+
+
+def _utilisation(canvas: FigureBase, result: Result) -> None:
+    axes, history, summary = canvas.subplots(), result.tables["history"], result.summary
+    lines = {"utilisation": ("Utilisation", BLUE, "-")}
+    if "seismic_utilisation" in history:
+        lines = {
+            "static_utilisation": ("Static", BLUE, "-"),
+            "seismic_utilisation": ("In the earthquake", ORANGE, "--"),
+        }
+    every = np.concatenate([*(column(history, name) for name in lines), [summary["utilisation"]]])
+    drawn = utilisation_axis(axes, every)
+    for values, (label, colour, line) in zip(
+        np.split(drawn[:-1], len(lines)), lines.values(), strict=True
+    ):
+        _against_time(axes, result, values, label, color=colour, linestyle=line)
+    # The worst need not be at one of the history's times, and a log axis has no t = 0.
+    first = next((day for day in history["time_day"] if day > 0), 0.0)
+    worst = summary["utilisation"]
+    words = "no capacity" if worst >= NO_CAPACITY else f"{worst:.3f}"
+    label = f"Worst: {words}, at {age_text(summary['governing_day'])}"
+    axes.plot(summary["governing_day"] or first, drawn[-1], "D", color=INK, ms=6, label=label)
+    if (day := summary["capacity_day"]) is not None:
+        label = f"Fully used from {age_text(day)}"
+        axes.axvline(day or first, color=RED, lw=1.3, label=label)
+    _finish_time(axes, result)
+
+
+def _moment(canvas: FigureBase, result: Result) -> None:
+    axes, name = canvas.subplots(), "peak_moment_knm_per_m"
+    _against_time(axes, result, column(result.tables["history"], name), "Peak moment")
+    axes.set_ylim(0, 1.1 * result.summary[name] or 1)
+    axes.set_ylabel("kN·m/m")
+    _finish_time(axes, result)
+
+
+def _forces(canvas: FigureBase, result: Result) -> None:
+    left, right = canvas.subplots(1, 2)
+    forces = result.tables["forces"]
+    _round(left, forces, "moment_knm_per_m", -1)
+    left.set_title("Moment (kN·m/m), on the stretched face", fontsize=10)
+    _round(right, forces, "thrust_kn_per_m", 1)
+    right.set_title("Thrust (kN/m), compression outward", fontsize=10)
+    legend_below(left, columns=5)
+
+
+def _round(axes: Axes, forces: Table, name: str, outward: int) -> None:
+    """A force laid off square to the centre line. Each ratio's extremes are written beside it."""
+    ratios, values = _ratios(forces), column(forces, name)
+    points = np.column_stack([column(forces, "x_m"), column(forces, "y_m")])[ratios[0][1]]
+    normals, size = _normals(points), np.abs(points).max(axis=0)
+    scale = outward * 0.36 * size.min() / (np.abs(values).max() or 1)
+    axes.fill(*points.T, fill=False, edgecolor=INK, lw=2, zorder=3)
+    by_size = sorted(ratios, key=lambda each: -np.abs(values[each[1]]).max())
+    for ratio, rows, colour, line in ratios:
+        own = values[rows]
+        tips = points + scale * own[:, None] * normals
+        path, base = (np.vstack([each, each[:1]]) for each in (_by_corners(tips, points), points))
+        axes.plot(*path.T, color=colour, linestyle=line, lw=1.5, label=f"λ = {ratio:.3g}")
+        axes.fill(*np.vstack([path, base[::-1]]).T, color=colour, alpha=0.1, lw=0)
+        if (rank := [each[0] for each in by_size].index(ratio)) < 2:
+            # The lining is symmetric, so the second ratio's figures go on the left.
+            side = np.array([1 - 2 * rank, 1])
+            for point in {int(own.round(6).argmax()), int(own.round(6).argmin())}:
+                _write(axes, tips[point] * side, points[point] * side, own[point], colour, rank)
+    reach = size + 0.62 * size.min()
+    axes.set(xlim=(-reach[0], reach[0]), ylim=(-reach[1], reach[1]), aspect="equal")
+    axes.set_axis_off()
+
+
+def _normals(points: Array) -> Array:
+    """A box's corner is there twice, so each of the two takes the normal of its own side."""
+    ahead = np.roll(points, -1, axis=0) - np.roll(points, 1, axis=0)
+    return np.asarray(ahead[:, ::-1] * [-1, 1] / np.hypot(*ahead.T)[:, None])
+
+
+def _by_corners(tips: Array, points: Array) -> Array:
+    """The outline, brought back to the lining at each corner."""
+    corners = np.flatnonzero((np.diff(points, axis=0) == 0).all(axis=1))
+    return np.insert(tips, corners + 1, points[corners], axis=0)
+
+
+def _write(axes: Axes, tip: Array, point: Array, value: float, colour: str, rank: int) -> None:
+    away = tip - point
+    away = away / (np.hypot(*away) or 1)
+    offset = away * [17, 10]
+    if abs(away[0]) < 0.3:
+        offset[0] += 17 * (1 - 2 * rank)
+    axes.plot(*tip, "o", color=colour, ms=3.5, zorder=4)
+    axes.annotate(
+        f"{value:.0f}" if abs(value) >= 100 else f"{value:.3g}",
+        tuple(tip),
+        tuple(offset),
+        textcoords="offset points",
+        color=colour,
+        ha="center",
+        va="center",
+        bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0.6},
+        zorder=5,
+    )
+
+
+def _design_forces(table: Table) -> tuple[Array, Array]:
+    return column(table, "design_moment_knm_per_m"), column(table, "design_thrust_kn_per_m")
+
+
+def _diagram(canvas: FigureBase, result: Result) -> None:
+    """Both faces have the same bars, so the size of the moment is all that counts."""
+    summary, tables = result.summary, result.tables
+    edge = [
+        column(tables["diagram"], f"resisting_{n}") for n in ("moment_knm_per_m", "thrust_kn_per_m")
+    ]
+    moment, thrust = _design_forces(tables["forces"])
+    step = -(-len(tables["history"]["time_day"]) // _MOST_TIMES)
+    path_moment, path_thrust = (each[::step] for each in _design_forces(tables["history"]))
+    worst = abs(summary["design_moment_knm_per_m"]), summary["design_thrust_kn_per_m"]
+    used = summary["utilisation"]
+    whole, close = canvas.subplots(1, 2)
+    for axes in (whole, close):
+        for ratio, rows, colour, _ in _ratios(tables["forces"]):
+            label = f"Round the lining at the last time, λ = {ratio:.3g}"
+            axes.plot(np.abs(moment[rows]), thrust[rows], ".", color=colour, ms=5, label=label)
+        label = "The worst point at each time"
+        axes.plot(np.abs(path_moment), path_thrust, ".-", color=INK, lw=0.7, ms=3, label=label)
+        first = abs(path_moment[0]), path_thrust[0]
+        label = f"At {age_text(tables['history']['time_day'][0])}"
+        axes.plot(*first, "o", mfc="white", color=INK, ms=6, label=label)
+        label = "Worst: " + ("no capacity" if used >= NO_CAPACITY else f"{used:.3f}")
+        axes.plot(*worst, "D", color=RED, ms=6, label=label)
+        if axes is close:
+            axes.margins(0.12)
+            axes.set(xlim=axes.get_xlim(), ylim=axes.get_ylim())
+        axes.plot(*edge, color=GREY, lw=2, label="Resistance")
+        axes.fill_betweenx(edge[1], 0, edge[0], color=GREEN, alpha=0.08, lw=0)
+        ray = np.array(worst) / min(used, 1)
+        axes.plot([0, ray[0]], [0, ray[1]], color=RED, lw=0.8, linestyle=":")
+        axes.set_xlim(left=max(axes.get_xlim()[0], 0))
+        axes.set_xlabel("Size of the moment (kN·m/m)")
+    whole.set_ylabel("Thrust (kN/m)")
+    close.set_title("Close up", fontsize=10)
+    legend_below(whole, columns=2)
