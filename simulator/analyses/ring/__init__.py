@@ -8,7 +8,7 @@ import numpy as np
 
 from simulator.analyses.ring import about, domain, tables
 from simulator.analyses.ring.capacity import capacity
-from simulator.analyses.ring.design import Design, reported
+from simulator.analyses.ring.design import Design
 from simulator.analyses.ring.envelope import Assessment, Envelope
 from simulator.analyses.ring.judgement import judged, verdict
 from simulator.analyses.ring.loading import Loading, States, lateral_ratios
@@ -20,6 +20,7 @@ from simulator.kind import Kind, Outcome, Progress, within
 from simulator.loads.ages import Timeline, age_text, dates_of
 from simulator.mechanics.bedded import UnsettledError
 from simulator.monitoring.checklist import joined
+from simulator.utilisation import reported
 
 
 def analyse(case: RingCase, progress: Progress) -> Outcome:
@@ -105,7 +106,7 @@ def _section(
     day, at_once = min(stages["capacity_day"]), bool(used[0] >= 1)
     overburden = assessment.utilisation(loading.overburden[numbers], numbers).max()
     summary = {
-        "verdict": verdict(used.max(), at_once=at_once),
+        "verdict": verdict(used[0], used.max()),
         "utilisation": reported(used.max()),
         "hinge": bool(np.isinf(used.max())),
         "fails_at_once": at_once,

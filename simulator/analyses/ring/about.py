@@ -174,7 +174,9 @@ def words(values: Mapping[str, Any]) -> Words:
         *((_SHARES, _OVALING) if shaken else ()),
         *(_SECTION if checked else ()),
     ]
-    chief = ("utilisation", "verdict", "capacity_kpa", "capacity_day")
+    # The first load of a ring that fails at once must not be shown as what it can carry.
+    carried = () if values.get("fails_at_once") is True else ("capacity_kpa", "capacity_day")
+    chief = ("utilisation", "verdict", *carried)
     return Words(
         headline=(
             *(chief if checked else ("peak_moment_knm_per_m", "max_thrust_kn_per_m", "verdict")),

@@ -35,19 +35,34 @@ def capacity(assessment: Assessment, span: Span, overloads: Array) -> Capacity:
     def used_up(crown: Array) -> Mask:
         return assessment.utilisation(crown, span.stage) >= 1
 
+    pressure = _scan_up(used_up, first, overloads)
+    if pressure <= first:
+        # The stage stepped past its capacity, which may lie anywhere down to the ring's first load.
+        opening = loading.spans[0]
+        least = max(
+            float(loading.crown(opening.start, opening.stage)), loading.water_top[span.stage]
+        )
+        return Capacity(first, _scan_down(used_up, first, min(least, first)), span.start)
+    if pressure > last:
+        return Capacity(first, pressure, np.inf)
+    share = _narrow(lambda at: loading.crown(span.days(at), span.stage) >= pressure, 0.0, 1.0)
+    return Capacity(first, pressure, float(span.days(share)))
+
+
+def _scan_up(used_up: Callable[[Array], Mask], first: float, overloads: Array) -> float:
     for doubling in range(_MOST_DOUBLINGS):
         scan = first * 2**doubling * _SCAN
         scan = np.union1d(scan, overloads[(overloads > scan[0]) & (overloads < scan[-1])][:1])
         if (reached := used_up(scan)).any():
             step = int(reached.argmax())
-            pressure = _narrow(used_up, scan[max(step - 1, 0)], scan[step])
-            break
-    else:
-        raise CaseError.at("ring", "no crown pressure uses this section fully; check the units")
-    if not first < pressure <= last:
-        return Capacity(first, pressure, span.start if pressure <= first else np.inf)
-    share = _narrow(lambda at: loading.crown(span.days(at), span.stage) >= pressure, 0.0, 1.0)
-    return Capacity(first, pressure, float(span.days(share)))
+            return _narrow(used_up, scan[max(step - 1, 0)], scan[step])
+    raise CaseError.at("ring", "no crown pressure uses this section fully; check the units")
+
+
+def _scan_down(used_up: Callable[[Array], Mask], first: float, least: float) -> float:
+    scan = np.linspace(least, first, len(_SCAN))
+    holding = np.flatnonzero(~used_up(scan[:-1]))
+    return _narrow(used_up, *scan[holding[-1] :][:2]) if len(holding) else least
 
 
 def _narrow(reached: Callable[[Array], Mask], low: float, high: float) -> float:

@@ -3,22 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from simulator.analyses.ring.structure import earthquake_of
 from simulator.cases.ring import RingCase
-from simulator.mechanics.arrays import Array, floats
+from simulator.mechanics.arrays import Array
 from simulator.mechanics.concrete import ConcreteSection, least_eccentricity
 from simulator.mechanics.ring import Forces
-
-# The utilisation that stands for no capacity. A result cannot hold ∞, and a null would pass any
-# test of "over 1" that a spreadsheet or a program makes.
-NO_CAPACITY = 99.0
-
-
-def reported(utilisation: ArrayLike) -> Array:
-    """A utilisation as a result holds it: always a number."""
-    return np.fmin(floats(utilisation), NO_CAPACITY)
 
 
 class Combination(NamedTuple):

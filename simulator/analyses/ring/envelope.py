@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from simulator.analyses.ring.design import Design, reported
+from simulator.analyses.ring.design import Design
 from simulator.analyses.ring.loading import Loading, Pressures
 from simulator.analyses.ring.structure import Structure, diameter_change
 from simulator.kind import Progress, no_progress
 from simulator.mechanics.arrays import Array, floats
+from simulator.utilisation import reported
 
 _BLOCK = 512
 

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from simulator.analyses.ring.design import NO_CAPACITY
 from simulator.analyses.ring.envelope import Assessment
 from simulator.analyses.ring.tables import Columns
 from simulator.kind import Outcome
 from simulator.loads.ages import age_text
 from simulator.loads.registry import get_model
 from simulator.monitoring.checklist import Check, Level, status
+from simulator.utilisation import NO_CAPACITY
 
 # A change of diameter past which forces of the first order are in doubt.
 _LARGE_DISTORTION = 0.02
@@ -21,13 +21,13 @@ _EARLY_SHARE = 0.25
 _Summary = Mapping[str, Any]
 
 
-def verdict(utilisation: float, *, at_once: bool) -> str:
-    """The outcome in a word or three, from a utilisation that may be infinite."""
-    if utilisation < 1:
+def verdict(first: float, worst: float) -> str:
+    """The outcome in a word or three, from utilisations that may be infinite."""
+    if worst < 1:
         return "holds"
-    if np.isinf(utilisation):
-        return "hinge at once" if at_once else "hinge"
-    return "fails at once" if at_once else "overloaded"
+    if first < 1:
+        return "hinge" if np.isinf(worst) else "overloaded"
+    return "hinge at once" if np.isinf(first) else "fails at once"
 
 
 def judged(assessment: Assessment, summary: _Summary, methods: Columns) -> Outcome:

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from simulator.analyses.ring.design import reported
 from simulator.analyses.ring.envelope import Assessment, Envelope, first_greatest
 from simulator.analyses.ring.loading import States
 from simulator.analyses.ring.structure import diameter_change
 from simulator.loads.ages import dates_of
 from simulator.mechanics.arrays import Array
 from simulator.mechanics.concrete import ConcreteSection
+from simulator.utilisation import reported
 
 Columns = dict[str, Any]
 _DIAGRAM = np.concatenate([np.linspace(1e-4, 1, 51) ** 2, np.linspace(1.05, 2, 20)])

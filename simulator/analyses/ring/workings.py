@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from simulator.analyses.ring.design import NO_CAPACITY, Combination, long_term_factor
+from simulator.analyses.ring.design import Combination, long_term_factor
 from simulator.analyses.ring.envelope import Assessment
 from simulator.analyses.ring.loading import Pressures
 from simulator.analyses.ring.structure import Earthquake, Structure, ring_of
 from simulator.analyses.ring.tables import Columns, from_rows
 from simulator.mechanics.concrete import ConcreteSection
 from simulator.mechanics.ring import Forces, Shares, conventional_table
+from simulator.utilisation import NO_CAPACITY
 
 _MOMENT, _THRUST = "kN·m/m", "kN/m"
 

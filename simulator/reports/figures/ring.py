@@ -1,12 +1,12 @@
 """Figures of a ring: utilisation against time, forces round the section, and the N–M diagram."""
 
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import FigureBase
 
-from simulator.analyses.ring.design import NO_CAPACITY
 from simulator.loads.ages import age_text
 from simulator.mechanics.arrays import Array, Mask
 from simulator.reports.figures import Drawing
@@ -24,6 +24,7 @@ from simulator.reports.figures.style import (
 )
 from simulator.reports.figures.utilisation import utilisation_axis
 from simulator.result import Result, Table
+from simulator.utilisation import NO_CAPACITY
 
 _LOOKS = ((BLUE, "-"), (ORANGE, "--"), (GREEN, "-."), (PURPLE, ":"), (GREY, "-"))
 _MOST_TIMES = 2000
@@ -57,10 +58,10 @@ def _ratios(forces: Table) -> list[tuple[float, Mask, str, str]]:
     return [(ratio, ratios == ratio, *look) for ratio, look in pairs]
 
 
-def _against_time(axes: Axes, result: Result, values: Array, label: str, **look: str) -> None:
+def _against_time(axes: Axes, result: Result, values: Array, label: str, **look: Any) -> None:
     days = column(result.tables["history"], "time_day")
     marker = "o" if len(days) < 20 else None
-    axes.plot(days[days > 0], values[days > 0], marker=marker, label=label, **look)  # type: ignore[arg-type]
+    axes.plot(days[days > 0], values[days > 0], marker=marker, label=label, **look)
 
 
 def _finish_time(axes: Axes, result: Result) -> None:
@@ -109,9 +110,9 @@ def _forces(canvas: FigureBase, result: Result) -> None:
     left, right = canvas.subplots(1, 2)
     forces = result.tables["forces"]
     _round(left, forces, "moment_knm_per_m", -1)
-    left.set_title("Moment (kN·m/m), on the stretched face", fontsize=10)
+    left.set_xlabel("Moment (kN·m/m), on the stretched face")
     _round(right, forces, "thrust_kn_per_m", 1)
-    right.set_title("Thrust (kN/m), compression outward", fontsize=10)
+    right.set_xlabel("Thrust (kN/m), compression outward")
     legend_below(left, columns=5)
 
 
@@ -134,9 +135,9 @@ def _round(axes: Axes, forces: Table, name: str, outward: int) -> None:
             side = np.array([1 - 2 * rank, 1])
             for point in {int(own.round(6).argmax()), int(own.round(6).argmin())}:
                 _write(axes, tips[point] * side, points[point] * side, own[point], colour, rank)
-    reach = size + 0.62 * size.min()
+    reach = size + 0.72 * size.min()
     axes.set(xlim=(-reach[0], reach[0]), ylim=(-reach[1], reach[1]), aspect="equal")
-    axes.set_axis_off()
+    axes.set(xticks=[], yticks=[], frame_on=False)
 
 
 def _normals(points: Array) -> Array:

@@ -6,9 +6,9 @@ from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.image import AxesImage
 from matplotlib.ticker import FuncFormatter
 
-from simulator.analyses.ring.design import NO_CAPACITY
 from simulator.mechanics.arrays import Array, floats
 from simulator.reports.figures.style import RED
+from simulator.utilisation import NO_CAPACITY
 
 _TOP = 2.0
 _MOST_CELLS = (12, 9)
@@ -39,7 +39,7 @@ def utilisation_map(axes: Axes, grid: Array) -> AxesImage:
     )
     if all(size <= most for size, most in zip(grid.shape, _MOST_CELLS, strict=True)):
         for (row, place), used in np.ndenumerate(grid):
-            words = f"{np.ceil(used * 100) / 100:.2f}" if used >= 1 else f"{min(used, 0.99):.2f}"
+            words = f"{used if used >= 1 else min(used, 0.99):.2f}"
             if not used < NO_CAPACITY:
                 words = "no\nresult" if np.isnan(used) else "no\ncapacity"
             colour = "white" if used > 1.5 else "black"
