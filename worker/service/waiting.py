@@ -3,7 +3,7 @@
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 
 from filelock import FileLock, Timeout
@@ -30,18 +30,27 @@ def wait_for(
     on_progress: Callable[[Job], None],
     on_no_worker: Callable[[], None],
     timeout: float,
+    following: Sequence[Job] = (),
 ) -> Job:
-    """Poll until the job has finished or the time is up, through a short loss of the database."""
+    """Poll until the job has finished or the time is up, through a short loss of the database.
+
+    Then do the same for each of the `following`.
+    """
+    rest = list(following)
     started = last_answer = next_roll_call = time.monotonic()
     alive = True
     on_progress(job)
-    with _OwnWorker(settings, None if job.parts > 1 else _FEW_PROCESSES) as own:
+    with _OwnWorker(settings, None if job.parts > 1 or rest else _FEW_PROCESSES) as own:
         while not job.finished and (waited := time.monotonic() - started) < timeout:
             time.sleep(min(max(waited / 10, _QUICKEST_POLL_SECONDS), _SLOWEST_POLL_SECONDS))
             before, was_alive = job, alive
             try:
                 with database.read() as connection:
-                    job = jobs.find(connection, job.id)
+                    latest = jobs.find(connection, job.id)
+                    while latest.finished and rest:
+                        latest = jobs.find(connection, rest[0].id)
+                        job = rest.pop(0)
+                    job = latest
                     if roll_call := time.monotonic() >= next_roll_call:
                         alive = bool(workers.alive(connection))
                         next_roll_call = time.monotonic() + _ROLL_CALL_SECONDS
