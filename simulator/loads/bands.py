@@ -9,15 +9,16 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from simulator.inference.percentiles import percentiles
-from simulator.kind import Progress, no_progress
+from simulator.kind import Progress, no_progress, within
 from simulator.loads.lining import Lining
-from simulator.loads.registry import Model
+from simulator.loads.registry import Model, get_model
 from simulator.mechanics.arrays import Array
 
 PERCENTILES = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
 
 _TIMES_AT_ONCE = 8
 _BLOCK_SAMPLES = 4096
+_PREPARING_SHARE = 0.9
 
 
 def bands(
@@ -25,6 +26,7 @@ def bands(
 ) -> dict[str, Array]:
     """`arch_kpa_p05` and the like at these ascending days; with a limit, `arch_exceedance` too."""
     (count,), models = lining.shape, models or lining.models
+    progress = _prepare(lining, models, progress)
     spans = [slice(start, start + _BLOCK_SAMPLES) for start in range(0, count, _BLOCK_SAMPLES)]
     blocks = [lining.take(span) for span in spans]
     loads = np.empty((len(models), _TIMES_AT_ONCE, count))
@@ -49,6 +51,15 @@ def bands(
         if lining.limit is not None:
             columns[f"{model}_exceedance"] = exceedance[index]
     return columns
+
+
+def _prepare(lining: Lining, models: Sequence[Model], progress: Progress) -> Progress:
+    """Do the work that serves all times, and give the `Progress` of what is left."""
+    slow = [model for model in map(get_model, models) if model.preparing_cost]
+    for index, model in enumerate(slow):
+        share = _PREPARING_SHARE / len(slow)
+        model.prepare(lining, within(progress, index * share, (index + 1) * share))
+    return within(progress, _PREPARING_SHARE, 1) if slow else progress
 
 
 def _batches(lining: Lining, days: Array) -> Iterator[tuple[int, list[int]]]:

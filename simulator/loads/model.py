@@ -28,6 +28,8 @@ class Theory:
     limits: tuple[str, ...] = ()
     # Words for the names that it adds, without the unit.
     labels: Mapping[str, str] = field(default_factory=dict)
+    # Those of them that stand beside the models' pressures, in a headline and a table of ages.
+    headline: tuple[str, ...] = ()
     # The keys and sections that it reads, besides the tunnel's size and the ground's weight.
     inputs: tuple[str, ...] = ()
     # What it needs of the case as a whole and does not find. While there is any, no more is asked.
@@ -72,3 +74,7 @@ class LoadModel:
     # The work of one variant at one time, and of preparing one variant. 1 is about 20 ns.
     cost: float = 0.5
     preparing_cost: float = 0.0
+
+    def cost_at(self, times: int) -> float:
+        """The work of one variant at so many times."""
+        return self.preparing_cost + self.cost * times

@@ -12,6 +12,7 @@ MODULES: dict[Model, str] = {
     "arch": "simulator.loads.arch",
     "terzaghi": "simulator.loads.terzaghi",
     "creep": "simulator.loads.creep",
+    "consolidation": "simulator.loads.consolidation",
 }
 
 _imported: dict[str, LoadModel] = {}  # the import machinery is too slow for an inner loop

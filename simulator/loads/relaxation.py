@@ -71,15 +71,16 @@ RELAXATION = Theory(
         Equation("Relaxation", "μ(t) = max(floor, α − β·log₁₀(t/t0))", f"{CLAY_PAPER}, eq. 2"),
     ),
     limits=(
-        "The models have not been validated on a measured tunnel record. The evidence is one"
-        " laboratory trapdoor test, 10 cm wide.",
-        "Laboratory constants give a range, not a value. Calibrate a real tunnel against its"
-        " readings.",
-        "Consolidation, swelling, the lining's stiffness and the way of building are left out.",
-        "Only the layer that holds the tunnel arches. Water is hydrostatic, and a stage acts at"
-        " once.",
-        "The result is a uniform vertical pressure at the crown, with no partial factors. Some"
-        " codes require the full overburden in clay.",
+        "The arch and Terzaghi's silo have not been validated on a measured tunnel record. The"
+        " evidence is one laboratory trapdoor test, 10 cm wide.",
+        "Laboratory constants of relaxation give a range, not a value. Calibrate a real tunnel"
+        " against its readings.",
+        "The arch and the silo leave out consolidation, swelling, the lining's stiffness and the"
+        " way of building.",
+        "Only the layer that holds the tunnel arches. For the arch and the silo, water is"
+        " hydrostatic and a stage acts at once.",
+        "They give a uniform vertical pressure at the crown, with no partial factors. Some codes"
+        " require the full overburden in clay.",
     ),
     labels={
         "friction_ratio": "Friction ratio μ",

@@ -26,7 +26,7 @@ YIELDING_WIDTH = Equation(
 ON_THE_LINING = Equation(
     "On the lining",
     "pressure = p + u;  load = pressure·b·length;  hoop thrust = pressure·d/2",
-    "Statics; u is the pore pressure at the crown",
+    "Statics, for a yielding strip; u is the pore pressure at the crown",
 )
 NARROW_STRIP = (
     "tunnel.yielding_width is less than the tunnel's own width, which understates the load."

@@ -6,13 +6,22 @@ import numpy as np
 
 from simulator.cases.forecast import LiningCase
 from simulator.inference import sampling
+from simulator.kind import Progress, no_progress
+from simulator.loads.inputs import reads
 from simulator.loads.lining import Lining
+from simulator.loads.registry import Model, get_model
 from simulator.mechanics.arrays import Array
 
 _POINTS = 2**13
+_POINTS_IF_SLOW = 2**9
 
 
-def sensitivity(case: LiningCase) -> dict[str, Any]:
+def points_for(model: Model) -> int:
+    """How many base points a model's indices rest on. Each is solved once for each input."""
+    return _POINTS_IF_SLOW if get_model(model).preparing_cost else _POINTS
+
+
+def sensitivity(case: LiningCase, progress: Progress = no_progress) -> dict[str, Any]:
     """A row for each uncertain input, the chief model's strongest first (Saltelli, 2010)."""
     from scipy.stats import sobol_indices
 
@@ -23,20 +32,32 @@ def sensitivity(case: LiningCase) -> dict[str, Any]:
     linings = [Lining(case, values) for values in (a, b, *(a | {p: b[p]} for p in paths))]
 
     # Impossible ground is left out of every matrix alike, and SciPy needs a power of 2.
-    rows = np.flatnonzero(np.logical_and.reduce([lining.possible() for lining in linings]))
-    rows = rows[: 2 ** (len(rows).bit_length() - 1)]
-    loads = np.array([_final_loads(lining.take(rows), case.last_day) for lining in linings])
-    varies = np.ptp(loads[0], axis=1) > 1e-9 * np.abs(loads[0]).max(axis=1)
-    found = sobol_indices(func={"f_A": loads[0], "f_B": loads[1], "f_AB": loads[2:]}, n=len(rows))
-
+    possible = np.flatnonzero(np.logical_and.reduce([lining.possible() for lining in linings]))
+    possible = possible[: 2 ** (len(possible).bit_length() - 1)]
     columns, models = {}, linings[0].models
-    for index, model in enumerate(models):
+    work, done = len(linings) * sum(map(_cost, models)), 0.0
+    for model in models:
+        rows = possible[: points_for(model)]
+        # The one output is given twice, as SciPy fails on one output of one input.
+        loads = np.empty((len(linings), 2, len(rows)))
+        for index, lining in enumerate(linings):
+            progress(done / work)
+            done += _cost(model)
+            same = index >= 2 and not reads(model, paths[index - 2])
+            loads[index] = loads[0] if same else _final_load(lining.take(rows), model)
+        varies = np.ptp(loads[0]) > 1e-9 * np.abs(loads[0]).max()
+        matrices = {"f_A": loads[0], "f_B": loads[1], "f_AB": loads[2:]}
+        found = sobol_indices(func=matrices, n=len(rows))
         for name in ("first_order", "total_order"):
-            indices = np.reshape(getattr(found, name), (len(models), len(paths)))[index]
-            columns[f"{model}_{name}"] = np.clip(indices, 0, 1) * varies[index]
+            indices = np.reshape(getattr(found, name), (2, len(paths)))[0]
+            columns[f"{model}_{name}"] = np.clip(indices, 0, 1) * varies
     order = np.argsort(-columns[f"{models[0]}_total_order"], kind="stable")
     return {"input": [paths[i] for i in order], **{k: v[order] for k, v in columns.items()}}
 
 
-def _final_loads(lining: Lining, day: float) -> list[Array]:
-    return [np.broadcast_to(lining.pressure(model, day), lining.shape) for model in lining.models]
+def _cost(model: Model) -> float:
+    return points_for(model) * get_model(model).cost_at(1)
+
+
+def _final_load(lining: Lining, model: Model) -> Array:
+    return lining.pressure(model, lining.case.last_day)

@@ -191,6 +191,11 @@ SHORT_TERM = Theory(
             "p = K·(e − ei),  K = E·t/((1 − ν²)·R);  ei = volume loss/2, or e(λ·σ0)",
             "A thin ring; p0 is where its line meets the ground's curve",
         ),
+        Equation(
+            "On the ring",
+            "mean hoop thrust = p·R;  load = p·2R·length;  convergence = R·(ei + p/K)",
+            "Statics; p is the mean radial pressure, with the pore pressure in it",
+        ),
     ),
     limits=(
         "Creep and consolidation give the mean radial pressure round a deep circular ring, not the"
@@ -204,12 +209,13 @@ SHORT_TERM = Theory(
         " came too early.",
     ),
     labels={
-        "axis_stress_kpa": "Overburden at the axis, σ0",
+        "axis_stress_kpa": "Overburden at the axis",
         "short_term_kpa": "Short-term mean radial pressure, p0",
         "lining_stiffness_kpa": "Lining stiffness K",
         "gap_m": "Convergence before the ring closes",
         "plastic_radius_m": "Short-term plastic radius c",
     },
+    headline=("axis_stress_kpa",),
     inputs=_NEEDS,
     misfits=_misfits,
     refusals=_refusals,

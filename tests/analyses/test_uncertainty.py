@@ -10,11 +10,11 @@ from simulator.inference import sampling
 from simulator.inference.percentiles import percentiles
 from simulator.loads.bands import bands
 from simulator.loads.lining import Lining
-from simulator.loads.registry import MODULES as MODELS
 from simulator.runs.plan import prepare
 from tests.support.cases import METRO, metro, normal, uniform
 
 UNCERTAIN = {"relaxation.alpha": uniform(0.9, 1.3), "ground.unit_weight": normal("2 t/m3", 0.5)}
+MODELS = ("arch", "terzaghi")
 
 
 def test_the_same_case_gives_the_same_result_and_another_seed_another():

@@ -6,14 +6,17 @@ from typing import Any
 from simulator.analyses.forecast import about
 from simulator.analyses.forecast.cautions import cautions
 from simulator.analyses.forecast.values import history, stage_table, summary
-from simulator.cases.forecast import ForecastCase, LiningCase
+from simulator.cases.forecast import MOST_SAMPLE_TIMES, ForecastCase, LiningCase
 from simulator.errors import CaseError
 from simulator.kind import Flag, Kind, Outcome, Progress, Vectorised
 from simulator.loads import section
 from simulator.loads.ages import Timeline
 from simulator.loads.lining import Lining
-from simulator.loads.registry import MODULES, get_model, models_in
+from simulator.loads.registry import MODULES, Model, get_model, models_in, models_of
+from simulator.loads.sensitivity import points_for
 from simulator.mechanics.arrays import Array
+
+_SECONDS_PER_COST = 2e-8
 
 
 def analyse(case: LiningCase, progress: Progress) -> Outcome:
@@ -50,13 +53,37 @@ def check(case: LiningCase) -> None:
         advice = f"add this section, or another that turns on a load model ({sections})"
         raise CaseError.at("relaxation", f"missing; {advice}")
     section.refuse(list(lining.refusals()))
+    most = int(MOST_SAMPLE_TIMES / _cost(lining.models, _times(case)))
+    if case.uncertainty.samples > most and case.distributions():
+        raise CaseError.at(
+            "uncertainty.samples",
+            f"{case.uncertainty.samples:,} samples is past the limit of {most:,} for these models"
+            f" at {_times(case):,} times",
+        )
 
 
 def effort(case: LiningCase) -> float:
     """Rough seconds for one run."""
-    times = len(case.time.at) if case.time.at else case.time.points
-    sampling = 0.02 + case.uncertainty.samples * (times + 50) * 2e-8
-    return 0.002 + times * 1e-6 + (sampling if case.distributions() else 0)
+    models, times = models_of(case), _times(case)
+    # Alone, a variant is prepared some 30 times more slowly than it is in a crowd.
+    seconds = 0.002 + times * 1e-6 + 30 * _row_effort(case)
+    if inputs := len(case.distributions()):
+        work = case.uncertainty.samples * _cost(models, times + 50)
+        work += (inputs + 2) * sum(points_for(m) * get_model(m).preparing_cost for m in models)
+        seconds += 0.02 + work * _SECONDS_PER_COST
+    return seconds
+
+
+def _row_effort(case: LiningCase) -> float:
+    return _cost(models_of(case), 0) * _SECONDS_PER_COST
+
+
+def _times(case: LiningCase) -> int:
+    return len(case.time.at) if case.time.at else case.time.points
+
+
+def _cost(models: Sequence[Model], times: int) -> float:
+    return sum(get_model(model).cost_at(times) for model in models)
 
 
 def _takes_array(case: LiningCase, path: str) -> bool:
@@ -84,5 +111,6 @@ KIND: Kind[ForecastCase] = Kind(
         takes=_takes_array,
         refusals=lambda case, values: list(Lining(case, values).refusals()),
         summarise=_summarise,
+        row_effort=_row_effort,
     ),
 )

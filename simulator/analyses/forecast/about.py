@@ -55,16 +55,23 @@ def words(models: tuple[Model, ...]) -> Words:
     labels = _LABELS | labels_by_model(models, _BY_MODEL)
     for theory in theories_of(models):
         labels |= theory.labels
+    for name in models:
+        for ending in ("overburden_ratio", "final_overburden_ratio"):
+            labels[f"{name}_{ending}"] += get_model(name).level
+    # The overburden at the level of each model's pressure.
+    at_crown = any(not get_model(model).level for model in models)
+    overburdens = ("overburden_kpa",) * at_crown + tuple(n for t in theories for n in t.headline)
+    equations = tuple(each for theory in theories for each in theory.equations)
     return Words(
-        headline=(*(f"{m}_final_kpa" for m in models), "overburden_kpa", f"{chief}_limit_day"),
+        headline=(*(f"{m}_final_kpa" for m in models), *overburdens, f"{chief}_limit_day"),
         labels=labels,
-        equations=(*(each for t in theories for each in t.equations), section.ON_THE_LINING),
+        equations=equations + (section.ON_THE_LINING,) * at_crown,
         limits=tuple(each for theory in theories for each in theory.limits),
         shown={
             "milestones": (
                 "age",
                 "friction_ratio",
-                "overburden_kpa",
+                *overburdens,
                 *(f"{chief}_kpa{level}" for level in ("", "_p05", "_p95")),
                 *(f"{model}_kpa" for model in others),
             ),

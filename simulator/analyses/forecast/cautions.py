@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from simulator.kind import Flag
+from simulator.loads.inputs import unused
 from simulator.loads.lining import Lining
 from simulator.loads.registry import get_model
 
@@ -30,6 +31,7 @@ def cautions(lining: Lining, summary: Mapping[str, Any]) -> Iterator[Flag]:
 
 
 def model_cautions(lining: Lining, summary: Mapping[str, Any]) -> Iterator[Flag]:
-    """Where the case sits at the edge of a model's domain."""
+    """Where the case sits at the edge of a model's domain, and what no model reads."""
     for theory in lining.theories:
         yield from theory.cautions(lining, summary)
+    yield from unused(lining.case, lining.models)

@@ -1,6 +1,6 @@
 """What a forecast's distributions add to it: bands, chances and a ranking of the inputs."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -20,12 +20,13 @@ from simulator.mechanics.arrays import Array
 def spread_of(case: LiningCase, days: Array, progress: Progress) -> Outcome:
     """The additions to the summary, to `history` at these days, and the table `sensitivity`."""
     lining, warnings = _sample(case)
-    history = bands(lining, days, within(progress, 0.05, 0.85))
+    history = bands(lining, days, within(progress, 0.05, 0.7))
+    warnings += _sample_cautions(lining)
     summary: dict[str, Any] = {"samples": lining.shape[0]}
     for model in lining.models:
         summary |= spread_summary(lining, model, history)
-        progress(0.9)
-    tables = {"history": history, "sensitivity": sensitivity(case)}
+        progress(0.75)
+    tables = {"history": history, "sensitivity": sensitivity(case, within(progress, 0.75, 1))}
     return Outcome(summary, tables, warnings, {"seed": case.uncertainty.seed})
 
 
@@ -49,7 +50,7 @@ def _sample(case: LiningCase) -> tuple[Lining, list[str]]:
     if count < 500:
         warnings.append(f"With only {count} samples the percentiles are rough.")
     if not (possible := lining.possible()).all():
-        cause = next(flag for flag in lining.refusals() if flag.rows.any())
+        cause = max(lining.refusals(), key=lambda flag: flag.rows.mean())
         share = sampling.share_text(1 - possible.mean())
         if possible.mean() < 0.5:
             raise CaseError.at(cause.field, f"in {share} of the samples, {cause.message}")
@@ -58,9 +59,11 @@ def _sample(case: LiningCase) -> tuple[Lining, list[str]]:
             f" distributions ({cause.field}: {cause.message})."
         )
         lining = lining.take(possible)
+    return lining, warnings
+
+
+def _sample_cautions(lining: Lining) -> Iterator[str]:
     for theory in lining.theories:
         for flag in theory.sample_cautions(lining):
             if flag.rows.any() and not flag.rows.all():
-                share = sampling.share_text(flag.rows.mean())
-                warnings.append(f"In {share} of the samples {flag.message}")
-    return lining, warnings
+                yield f"In {sampling.share_text(flag.rows.mean())} of the samples {flag.message}"

@@ -22,8 +22,8 @@ def summary(lining: Lining) -> dict[str, Any]:
         "overburden_kpa": end.strip.overburden,
         **measures(lining, end.strip, final),
     }
-    for theory in lining.theories:
-        found |= theory.findings(end)
+    more = {name: v for theory in lining.theories for name, v in theory.findings(end).items()}
+    found |= _shared(lining, more) | more
     found["limit_kpa"] = np.nan if lining.limit is None else lining.limit
     for model in lining.models:
         day = found[f"{model}_limit_day"] = limit_day(lining, model)
@@ -35,17 +35,22 @@ def summary(lining: Lining) -> dict[str, Any]:
 
 
 def history(lining: Lining, days: Array) -> dict[str, Any]:
-    """One tunnel's columns against time. What the models share comes before their own."""
+    """One tunnel's columns against time."""
     state = lining.at(days)
     more = {name: v for theory in lining.theories for name, v in theory.columns(state).items()}
     return {
         "time_day": days,
         **dates_of(lining.case, days),
-        **{name: values for name, values in more.items() if not name.startswith(lining.models)},
+        **_shared(lining, more),
         "overburden_kpa": np.broadcast_to(state.strip.overburden, days.shape),
         **measures(lining, state.strip, {model: state.pressure(model) for model in lining.models}),
         **more,
     }
+
+
+def _shared(lining: Lining, values: dict[str, Any]) -> dict[str, Any]:
+    """What the models share, which comes before their own."""
+    return {name: value for name, value in values.items() if not name.startswith(lining.models)}
 
 
 def stage_table(lining: Lining) -> dict[str, Any]:

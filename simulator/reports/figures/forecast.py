@@ -6,6 +6,7 @@ from matplotlib.figure import FigureBase
 from matplotlib.ticker import PercentFormatter
 
 from simulator.loads.ages import age_text
+from simulator.loads.registry import get_model, models_in
 from simulator.reports.figures import Drawing
 from simulator.reports.figures.style import (
     GREY,
@@ -41,11 +42,22 @@ def plot_history(axes: Axes, history: Table, limit: float | None) -> None:
             low, high = (column(history, f"{model}_kpa_{p}")[shown] for p in ("p05", "p95"))
             label = f"{line['label']}, 5 to 95 %"
             axes.fill_between(days, low, high, color=line["color"], alpha=0.16, lw=0, label=label)
-    overburden = column(history, "overburden_kpa")[shown]
-    axes.plot(days, overburden, color=GREY, lw=1.3, marker=marker, ms=3, label="Overburden")
+    for name, (label, style) in _overburdens(history).items():
+        overburden = column(history, name)[shown]
+        axes.plot(days, overburden, style, color=GREY, lw=1.3, marker=marker, ms=3, label=label)
     if limit is not None:
         axes.axhline(limit, color=RED, lw=1.3, linestyle=":", label=f"Limit, {limit:.4g} kPa")
     axes.set_ylabel("Pressure (kPa)")
+
+
+def _overburdens(history: Table) -> dict[str, tuple[str, str]]:
+    """The columns to draw, with their words and lines: one for each level that a model is at."""
+    if "axis_stress_kpa" not in history:
+        return {"overburden_kpa": ("Overburden", "-")}
+    lines = {"axis_stress_kpa": ("Overburden at the axis", "--")}
+    if any(not get_model(model).level for model in models_in(history)):
+        lines = {"overburden_kpa": ("Overburden at the crown", "-"), **lines}
+    return lines
 
 
 def _history(canvas: FigureBase, result: Result) -> None:

@@ -62,7 +62,12 @@ _AGES = (
 def model_lines(names: Iterable[str]) -> dict[Model, dict[str, Any]]:
     """How to draw the load models in a summary or a table. Each looks the same in every figure."""
     looks = dict(zip(MODULES, cycle(_MODEL_LOOKS)))
-    return {model: looks[model] | {"label": get_model(model).title} for model in models_in(names)}
+    models = {name: get_model(name) for name in models_in(names)}
+    crown = " (crown)" if any(model.level for model in models.values()) else ""
+    return {
+        name: looks[name] | {"label": model.title + ("" if model.level else crown)}
+        for name, model in models.items()
+    }
 
 
 def column(table: Table, name: str) -> Array:

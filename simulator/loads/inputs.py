@@ -1,0 +1,52 @@
+"""Which models read which inputs."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+
+import numpy as np
+
+from simulator.cases.base import Section
+from simulator.cases.forecast import LiningCase
+from simulator.kind import Flag
+from simulator.loads.registry import MODULES, Model, get_model, theories_of
+
+
+def reads(model: Model, path: str) -> bool:
+    """Whether a model's pressure may depend on the input at this dotted path."""
+    others = _only_for_others((model,), tuple(MODULES))
+    return path not in others and path.partition(".")[0] not in others
+
+
+def unused(case: LiningCase, models: tuple[Model, ...]) -> Iterator[Flag]:
+    """A warning for what the case gives, and only a model that is off would read."""
+    given: dict[str, list[str]] = {}
+    for path, sections in _only_for_others(models, tuple(MODULES)).items():
+        if _is_given(case, path.split(".")) and path not in case.used_besides:
+            given.setdefault(sections, []).append(path if "." in path else f"[{path}]")
+    for sections, paths in given.items():
+        verb = "is" if len(paths) == 1 else "are"
+        message = f"Without {sections}, {', '.join(paths)} {verb} not used."
+        yield Flag(np.asarray(True), message)
+
+
+@cache
+def _only_for_others(models: tuple[Model, ...], every: tuple[Model, ...]) -> dict[str, str]:
+    """Each key or section that these models do not read, with the sections that would use it."""
+    own = {path for theory in theories_of(models) for path in theory.inputs}
+    users: dict[str, dict[str, None]] = {}
+    for model in map(get_model, every):
+        for path in (path for theory in model.theories for path in theory.inputs):
+            if path not in own:
+                users.setdefault(path, {})[f"[{model.section}]"] = None
+    return {path: " or ".join(sections) for path, sections in users.items()}
+
+
+def _is_given(section: Section, steps: Sequence[str]) -> bool:
+    """A choice that stands at its default is not given: a form always sends it."""
+    key, *rest = steps
+    if key not in section.model_fields_set or (value := getattr(section, key)) is None:
+        return False
+    if isinstance(value, Section):
+        routes = [rest] if rest else [[name] for name in value.model_fields_set]
+        return any(_is_given(value, route) for route in routes)
+    return isinstance(value, float) or value != type(section).model_fields[key].default
