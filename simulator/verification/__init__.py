@@ -1,6 +1,6 @@
-"""The published values of the five source papers, recomputed through `simulator.run`."""
+"""The published values of the sources, recomputed through `simulator.run`."""
 
-from simulator.verification import papers
+from simulator.verification import papers, ring
 from simulator.verification.row import Row
 
 __all__ = ["Row", "verification_rows"]
@@ -14,4 +14,5 @@ def verification_rows() -> list[Row]:
         *papers.seismic(),
         *papers.at_rest(),
         *papers.shear_tests(),
+        *ring.conventional_example(),
     ]

@@ -20,6 +20,7 @@ class Row:
     measured: bool = False  # the printed value is a measurement, not a calculation
     back_figured: bool = False  # an input is not printed, and was worked back from the answer
     formula: bool = False  # the paper prints an equation, which is evaluated apart from clayload
+    second_hand: bool = False  # the source was not to hand, and another's quotation of it is used
 
     @property
     def passed(self) -> bool:
@@ -37,6 +38,7 @@ class Row:
             "measured": self.measured,
             "back-figured input": self.back_figured,
             "formula": self.formula,
+            "second-hand": self.second_hand,
         }
         return (
             self.source,

@@ -16,7 +16,7 @@ def rows():
 
 def test_every_published_value_is_met(rows):
     assert [row for row in rows if not row.passed] == []
-    assert len({row.source.partition(",")[0] for row in rows}) == 5
+    assert len({row.source.partition(",")[0] for row in rows}) == 6
 
 
 def test_the_page_holds_exactly_these_rows(rows):
