@@ -40,7 +40,10 @@ class Sweep(Study):
         runs = math.prod(
             n for n, array in zip(self._shape, self._as_arrays, strict=True) if not array
         )
-        self.parts = self._split(runs * effort + self._count * _VECTOR_ROW_SECONDS)
+        row = _VECTOR_ROW_SECONDS
+        if kind.vectorised and any(self._as_arrays):
+            row += kind.vectorised.row_effort(self.reference)
+        self.parts = self._split(runs * effort + self._count * row)
 
     def rows(self, part: int, progress: Progress) -> Table:
         span = self._span(part)
