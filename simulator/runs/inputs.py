@@ -30,7 +30,7 @@ def describe_inputs(case: Case, document: Mapping[str, Any]) -> list[dict[str, A
             "field": path,
             "typed": None if typed is None else typed_text(typed),
             "value": _plain(value),
-            "unit": "" if isinstance(value, datetime) else unit_at(type(case), path),
+            "unit": "" if isinstance(value, datetime | str) else unit_at(type(case), path),
         }
         if isinstance(value, Uncertain):
             row["distribution"] = str(value.distribution)
