@@ -8,7 +8,9 @@ from typing import Any, NamedTuple
 from simulator.analyses.registry import kind_of
 from simulator.reports.labels import heading, label_of, swept, unit_of
 from simulator.reports.tables import row_count
+from simulator.reports.tunnel import Tunnel
 from simulator.result import Result, Table
+from simulator.runs.sections.statuses import sectioned
 
 _MOST_POINTS = 2000
 _MOST_SERIES = 9
@@ -27,6 +29,8 @@ class Plot(NamedTuple):
 
 def choose_plot(result: Result) -> Plot | None:
     """The main table's chief columns against its first; with no such table, the headline values."""
+    if sectioned(result):
+        return _tunnel_plot(Tunnel(result))
     kind = kind_of(result)
     name, table = next(iter(result.tables.items()), ("", {}))
     if inputs := swept(result):
@@ -97,6 +101,16 @@ def _one_unit(result: Result, table: Table, wanted: Sequence[str]) -> list[str]:
         u for u, _ in units.most_common()
     ]
     return [name for name in numeric if unit_of(name) == preferred[0]][:_MOST_SERIES]
+
+
+def _tunnel_plot(tunnel: Tunnel) -> Plot | None:
+    """Every section is kept, since one does not stand for its neighbours."""
+    if not tunnel.profiles:
+        return None
+    profile, (rows, places) = tunnel.profiles[0], tunnel.along()
+    columns = {name: [values[row] for row in rows] for name, values in profile.columns.items()}
+    x = "chainage_m" if tunnel.placed else "section_number"
+    return Plot(tunnel.title(profile), {x: places, **columns}, joined=True)
 
 
 def _headline_plot(result: Result) -> Plot | None:

@@ -22,7 +22,11 @@ from simulator.reports.labels import (
 )
 from simulator.reports.record import record_rows
 from simulator.reports.tables import Excerpt, excerpt, excerpts, row_count
-from simulator.result import Result
+from simulator.reports.tunnel import Tunnel
+from simulator.result import Result, Table
+from simulator.runs.rows import SEPARATOR
+from simulator.runs.sections.statuses import sectioned
+from simulator.runs.sections.table import MOST_SECTIONS
 
 _MOST_ROWS = 31
 _MOST_APPENDIX_ROWS = 21
@@ -39,12 +43,15 @@ class _Image(NamedTuple):
 def render(result: Result) -> bytes:
     """The report, in UTF-8. The same result always gives the same bytes."""
     kind, summary = kind_of(result), list(summary_rows(result))
-    shown = list(excerpts(result, _MOST_ROWS))
-    by_name, section = {row.name: row for row in summary}, sketch(result)
+    whole = sectioned(result)  # a tunnel's report leaves out no section
+    shown = list(excerpts(result, MOST_SECTIONS if whole else _MOST_ROWS))
+    by_name = {row.name: row for row in summary if row.name != "status_reasons"}
+    section = _worst_section(Tunnel(result)) if whole else sketch(result)
+    headline = by_name if whole or swept(result) else kind.headline
     page = _template().render(
         title=title_of(result),
         kind_title=kind_title(result),
-        headline=summary if swept(result) else [by_name[n] for n in kind.headline if n in by_name],
+        headline=[by_name[name] for name in headline if name in by_name],
         warnings=result.warnings,
         sketch=section and _image(result, section),
         inputs=[_input_cells(row) for row in result.provenance["inputs"] if row["field"] != "name"],
@@ -54,7 +61,7 @@ def render(result: Result) -> bytes:
         figures=[_image(result, drawing) for drawing in drawings(result).values()],
         limits=kind.limits,
         record=list(record_rows(result)),
-        appendix=list(_appendix(result, shown)),
+        appendix=list(_by_section(result) if whole else _appendix(result, shown)),
         version=result.provenance["version"],
         checksum=result.provenance["case_sha256"],
     )
@@ -111,9 +118,43 @@ def _appendix(result: Result, shown: list[Excerpt]) -> Iterator[Excerpt]:
             and (name, heading(result, column)) not in printed
             and any(value is not None for value in values)
         ]
-        blocks = -(-len(rest) // max(_COLUMNS_ACROSS - len(keys), 2))
-        for block in range(blocks):
-            chosen = rest[block * len(rest) // blocks : (block + 1) * len(rest) // blocks]
-            columns = {column: table[column] for column in [*keys, *chosen]}
-            part = excerpt(result, name, columns, _MOST_APPENDIX_ROWS)
-            yield part._replace(title=f"{part.title}, continued") if block else part
+        yield from _blocks(result, name, table, keys, rest, _MOST_APPENDIX_ROWS)
+
+
+def _worst_section(tunnel: Tunnel) -> Drawing | None:
+    for row in tunnel.worst_first:
+        if alone := tunnel.alone(row):
+            drawing = sketch(alone)
+            return drawing and drawing._replace(title=f"{drawing.title} at {tunnel.names[row]}")
+    return None
+
+
+def _by_section(result: Result) -> Iterator[Excerpt]:
+    """What each section replaces, and its warnings. Its own report has the rest."""
+    tunnel = Tunnel(result)
+    inputs = {
+        name: [number_text(value, 7) for value in values]
+        for name, values in tunnel.inputs().items()
+    }
+    yield from _blocks(result, "inputs_by_section", inputs, ["name"], [*inputs][1:], MOST_SECTIONS)
+    warned = [
+        (n, text) for n, text in zip(tunnel.names, tunnel.table["warnings"], strict=True) if text
+    ]
+    if warned and tunnel.judged:  # otherwise they stand beside each section already
+        table = {
+            "name": [name for name, _ in warned],
+            "warnings": [text.replace(SEPARATOR, " ") for _, text in warned],
+        }
+        yield excerpt(result, "warnings_by_section", table, MOST_SECTIONS)
+
+
+def _blocks(
+    result: Result, name: str, table: Table, keys: list[str], rest: list[str], most_rows: int
+) -> Iterator[Excerpt]:
+    blocks = -(-len(rest) // max(_COLUMNS_ACROSS - len(keys), 2))
+    for block in range(blocks):
+        chosen = rest[block * len(rest) // blocks : (block + 1) * len(rest) // blocks]
+        part = excerpt(
+            result, name, {column: table[column] for column in [*keys, *chosen]}, most_rows
+        )
+        yield part._replace(title=f"{part.title}, continued") if block else part

@@ -5,8 +5,18 @@ from typing import NamedTuple
 
 from simulator.analyses.registry import kind_of
 from simulator.errors import CaseError, quote
-from simulator.reports.labels import column_texts, heading, label_of, swept
+from simulator.loads.ages import age_text
+from simulator.reports.labels import (
+    column_texts,
+    heading,
+    label_of,
+    number_text,
+    swept,
+    unit_of,
+)
+from simulator.reports.tunnel import Tunnel
 from simulator.result import Result, Table
+from simulator.runs.sections.statuses import sectioned
 
 _LONGEST_LIST = 200
 
@@ -40,6 +50,9 @@ def named_table(result: Result, name: str | None) -> Table:
 
 def excerpts(result: Result, most_rows: int) -> Iterator[Excerpt]:
     """The tables and columns that the kind chooses to show, thinned to `most_rows`."""
+    if sectioned(result):
+        yield overview(result, most_rows)
+        return
     kind = kind_of(result)
     shown = kind.shown or dict.fromkeys(result.tables, ())
     if inputs := swept(result):
@@ -50,6 +63,32 @@ def excerpts(result: Result, most_rows: int) -> Iterator[Excerpt]:
         if row_count(table := result.tables.get(name, {})):
             chosen = {column: table[column] for column in columns or table if column in table}
             yield excerpt(result, name, chosen, most_rows)
+
+
+def overview(result: Result, most_rows: int) -> Excerpt:
+    """A tunnel's sections, the worst first, down to `most_rows`."""
+    whole = Tunnel(result).overview()
+    table = {name: values[:most_rows] for name, values in whole.items()}
+    shown = excerpt(result, "sections", table, most_rows)
+    headings, columns = list(shown.headings), list(zip(*shown.rows, strict=True))
+    for place, (name, values) in enumerate(table.items()):
+        if name.endswith("limit_day"):
+            headings[place] = label_of(result.kind, name)
+            columns[place] = tuple(number_text(v) if v is None else age_text(v) for v in values)
+        elif name.endswith(("_p05", "_p95")) and name[:-4] in table:
+            unit = unit_of(name)
+            headings[place] = f"{int(name[-2:])} %" + (f" ({unit})" if unit else "")
+        elif name == "chainage_m":
+            columns[place] = tuple(number_text(value, 10) for value in values)
+        elif name == "reasons":
+            columns[place] = tuple(value or "" for value in values)
+    more = f"The worst {most_rows:,} of {row_count(whole):,}; CSV, JSON and the workbook have all."
+    return shown._replace(
+        title="Sections, the worst first",
+        headings=headings,
+        rows=list(zip(*columns, strict=True)),
+        note=more if row_count(whole) > most_rows else "",
+    )
 
 
 def excerpt(result: Result, name: str, table: Table, most_rows: int) -> Excerpt:

@@ -11,8 +11,10 @@ from simulator.reports.grid import Grid, pairs, plain
 from simulator.reports.labels import kind_title, summary_rows, title_of
 from simulator.reports.tables import Excerpt, excerpt, excerpts, named_table
 from simulator.result import Result
+from simulator.runs.sections.statuses import sectioned
 
 _MOST_ROWS = 16
+_MOST_SECTIONS = 30
 _MOST_ROWS_ASKED_FOR = 2000
 
 
@@ -24,7 +26,8 @@ def result_view(result: Result, table: str | None = None) -> Iterator[Renderable
     yield plain(title_of(result), "bold")
     if title_of(result) != kind_title(result):
         yield plain(kind_title(result), "dim")
-    tables = [] if table else list(excerpts(result, _MOST_ROWS))
+    most = _MOST_SECTIONS if sectioned(result) else _MOST_ROWS
+    tables = [] if table else list(excerpts(result, most))
     closing = kind_of(result).closing
     parts: tuple[RenderableType, ...] = (
         *(_excerpt(shown) for shown in tables if shown.name not in closing),

@@ -16,7 +16,9 @@ from simulator.reports.chart import Plot, choose_plot, native_chart
 from simulator.reports.labels import heading, kind_title, label_of, title_of, unit_of
 from simulator.reports.record import record_rows
 from simulator.reports.tables import row_count
+from simulator.reports.tunnel import Tunnel
 from simulator.result import Result, Table
+from simulator.runs.sections.statuses import sectioned
 
 # Excel's limit, less the heading. A longer table goes on over further sheets.
 MOST_SHEET_ROWS = 1_048_575
@@ -43,6 +45,8 @@ def render(result: Result) -> bytes:
         with xlsxwriter.Workbook(out, options) as workbook:
             book = _Book(workbook)
             _summary(book, result)
+            if sectioned(result):
+                _table(book, result, "Worst first", Tunnel(result).overview())
             plot = choose_plot(result)
             if plot:
                 _chart(book, result, plot)

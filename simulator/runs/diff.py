@@ -5,21 +5,25 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from simulator.analyses.registry import get_kind, kind_name, kind_of
 from simulator.result import Result
 from simulator.runs.inputs import typed_text
+from simulator.runs.sections.statuses import ERROR, sections_of, status_changes, statuses_of
+from simulator.runs.sections.table import has_sections, read_entries
 
 _NOISE = 1e-12
 
 
 @dataclass(frozen=True)
 class Change:
-    """One difference. `section` is input, summary, table, warning or version."""
+    """One difference. `section` is input, summary, section, table, warning or version."""
 
     section: str
     name: str
     before: Any
     after: Any
     change: float | None = None  # after − before, for numbers
+    reason: str | None = None  # why a section of a tunnel has its new status
 
 
 def compare(
@@ -29,17 +33,57 @@ def compare(
     result_b: Result | None,
 ) -> list[Change]:
     """The differences from run a to run b. Results are compared if both runs have one."""
-    changes = list(_changed("input", dict(_flat(document_a)), dict(_flat(document_b))))
+    inputs = (dict(_flat(_by_name(document))) for document in (document_a, document_b))
+    changes = list(_changed("input", *inputs))
     if result_a and result_b:
         versions = ({"version": r.provenance["version"]} for r in (result_a, result_b))
         changes += _changed("version", *versions)
         changes += _changed("summary", result_a.summary, result_b.summary)
-        changes += _table_changes(result_a, result_b)
+        tunnels = sections_of(result_a) and sections_of(result_b)
+        changes += (_section_changes if tunnels else _table_changes)(result_a, result_b)
         gone = [text for text in result_a.warnings if text not in result_b.warnings]
         new = [text for text in result_b.warnings if text not in result_a.warnings]
         changes += [Change("warning", "gone", text, None) for text in gone]
         changes += [Change("warning", "new", None, text) for text in new]
     return changes
+
+
+def _by_name(document: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Sections go by their names, so that one put in does not seem to change all after it."""
+    if not has_sections(document):
+        return document
+    entries = read_entries(get_kind(kind_name(document.get("kind"))).schema, document["sections"])
+    named = {
+        each.name: {"chainage": each.chainage, **each.changes, "error": each.error}
+        for each in entries
+    }
+    return {**document, "sections": named}
+
+
+def _section_changes(a: Result, b: Result) -> Iterator[Change]:
+    """Each change of status; each section that came or went; then each one whose numbers moved."""
+    old, new = statuses_of(a), statuses_of(b)
+    changed = status_changes(old, b)
+    for each in changed:
+        yield Change("section", each.name, each.before, each.after, reason=each.reason or None)
+    told = {each.name for each in changed}
+    for name in {**old, **new}:
+        if name not in told and (name in old) != (name in new):
+            yield Change("section", name, old.get(name), new.get(name))
+    before, after = sections_of(a), sections_of(b)
+    headline = kind_of(b).headline
+    # Words may differ for no more than the age of the last reading.
+    words = {"name", "status", "status_reasons", "warnings"}
+    columns = [name for name in dict.fromkeys([*headline, "error", *after]) if name not in words]
+    pairs = [
+        (name, before[name], after[name]) for name in columns if name in before and name in after
+    ]
+    earlier = {name: row for row, name in enumerate(old)}
+    for row, name in enumerate(new):
+        if name in earlier and (old[name] == ERROR) == (new[name] == ERROR):
+            cells = ((column, was[earlier[name]], now[row]) for column, was, now in pairs)
+            if moved := next((cell for cell in cells if not _same(*cell[1:])), None):
+                yield Change("section", f"{name}: {moved[0]}", *moved[1:], _gap(*moved[1:]))
 
 
 def _flat(value: Any, path: str = "") -> Iterator[tuple[str, Any]]:

@@ -48,6 +48,10 @@ TableOption = Annotated[
 FigureOption = Annotated[
     str | None, typer.Option("--figure", metavar="NAME", help="One figure, in place of them all.")
 ]
+SectionOption = Annotated[
+    str | None,
+    typer.Option("--section", metavar="NAME", help="The full result of one section of a tunnel."),
+]
 FailOnOption = Annotated[
     Level | None,
     typer.Option(case_sensitive=False, help="Exit with 3 if the status is this or worse."),

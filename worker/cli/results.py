@@ -48,6 +48,7 @@ class Delivery:
         """Print the result and its warnings, write the files, and exit as `fail_on` asks."""
         from simulator.reports import export, save
         from simulator.reports.terminal import result_view
+        from simulator.runs.sections.statuses import sectioned
 
         if self.form is Format.TABLE:
             show(result_view(result, self.table))
@@ -61,8 +62,8 @@ class Delivery:
             say(f"Wrote {path}")
         if self.fail_on:
             status = result.summary.get("status")
-            if status is None:
-                raise CaseError.at("--fail-on", "only a comparison or a calibration has a status")
+            if status is None and not sectioned(result):
+                raise CaseError.at("--fail-on", f"a {result.kind} has no status")
             if status in (self.fail_on, Level.ALERT):
                 raise typer.Exit(_STATUS_EXIT)
 

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from simulator.errors import CaseError, quote
 from simulator.reports.labels import swept, title_of
 from simulator.result import Result
+from simulator.runs.sections.statuses import sectioned
 
 if TYPE_CHECKING:
     from matplotlib.figure import FigureBase
@@ -30,7 +31,8 @@ class Drawing(NamedTuple):
 
 def drawings(result: Result) -> Mapping[str, Drawing]:
     """The result's figures by name, the chief one first."""
-    name = "sweep" if swept(result) else result.kind.replace("-", "_")
+    name = "sweep" if swept(result) else "sections" if sectioned(result) else result.kind
+    name = name.replace("-", "_")
     module = f"{__name__}.{name}" if util.find_spec(f"{__name__}.{name}") else f"{__name__}.plain"
     found: Mapping[str, Drawing] = import_module(module).figures(result)
     return found

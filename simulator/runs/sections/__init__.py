@@ -28,7 +28,8 @@ from simulator.units import UnitError, parse_quantity
 _PART_SECONDS_PER_VALUE = 1e-4
 _SERIES_KEPT = 4
 _NAMES_LISTED = 5
-_NOT_COLUMNS = ("readings.time", "readings.value", "readings.notes")
+# The lists of readings, which the table has no room for. A final dot keeps time_unit apart.
+_NOT_COLUMNS = ("readings.time.", "readings.value.", "readings.notes.")
 _STATUS_WORDS = {"alert": "Alert", ERROR: "No result", "watch": "Watch"}
 
 
@@ -48,7 +49,7 @@ class Sections(Study):
         self.name = validate(Case, {"kind": "", "name": document.get("name")}).name
         self._stored: Stored | None = None
         self._keys = list(dict.fromkeys(key for each in self._entries for key in each.changes))
-        self._varied = [key for key in self._keys if key not in _NOT_COLUMNS]
+        self._varied = [key for key in self._keys if not f"{key}.".startswith(_NOT_COLUMNS)]
         self._typical, self.reference, effort = self._probe(
             self._probes(), self._case_of, self._keys
         )
@@ -164,14 +165,20 @@ class Sections(Study):
     def _input(self, entry: Entry, path: str) -> Scalar:
         """What a section has for a key: in base units where it can be, else as typed."""
         value = entry.changes.get(path, paths.value_at(self._base, path.split(".")))
-        if quantity := quantity_at(self._kind.schema, path):
+        schema: type[Case] = self._kind.schema
+        if quantity := quantity_at(schema, path):
             with suppress(UnitError):
                 return parse_quantity(value, quantity.dimension)
         return typed_text(value) if isinstance(value, list | dict) else value
 
 
 def _size(value: Any) -> int:
-    return len(value) // 3 + 1 if isinstance(value, list | dict) else 1
+    """How long a value takes to read again, where a key with a single value takes 1."""
+    if isinstance(value, dict):
+        return sum(map(_size, value.values()))
+    if isinstance(value, list) and value:
+        return sum(map(_size, value)) if isinstance(value[0], dict) else len(value) // 3 + 1
+    return 1
 
 
 def _chainage_or_none(entry: Entry) -> float | None:

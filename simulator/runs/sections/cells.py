@@ -82,7 +82,7 @@ class Columns:
 
     def _dimension(self, path: str) -> Dimension | None:
         quantity = quantity_at(self._schema, path)
-        return Dimension.LENGTH if path == "chainage" else quantity and quantity.dimension
+        return quantity.dimension if quantity else Dimension.LENGTH if path == "chainage" else None
 
     def _numbers(
         self, cells: Sequence[Cell], unit: str | None, marks: frozenset[str]

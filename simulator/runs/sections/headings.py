@@ -61,6 +61,10 @@ class Headings:
         """Whether the text could be a heading of this case."""
         return any(self._paths(name) for name, _ in _readings_of(label))
 
+    def is_name(self, label: str) -> bool:
+        """Whether it is the heading of the sections' names."""
+        return any(self._paths(name) == ["name"] for name, _ in _readings_of(label))
+
     def read(self, label: str) -> Heading:
         """What a heading stands for. Raises `ValueError`, with the nearest key."""
         if label.startswith(REMARK):

@@ -26,7 +26,7 @@ LARGEST_FILE = 20 * 2**20
 OPTIONS = ("sheet", "date_order", "decimal", "encoding")
 _HEAD_ROWS = 100
 _DELIMITERS = ("\t", ";", "|", ",", "，", "；")
-_REMARK_LINE = re.compile(r"(#|//|\*)(\s|$|[^\d])")
+_REMARK_LINE = re.compile(r"//|#(?! ?\d|N/A|[A-Z/0]+[!?])")  # not #412, nor #REF!
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ def _read(
 ) -> list[dict[str, Any]]:
     header = _chosen([_header(table, known) for table in _tables(data, known, options)])
     rows = list(islice(_body(header), MOST_SECTIONS + _HEAD_ROWS))
-    units = rows.pop(0)[1] if rows and _holds_units(rows[0][1]) else []
+    units = rows.pop(0)[1] if rows and _holds_units(rows[0][1], header, known) else []
     rows = _without_footnotes(rows, header)
     if len(rows) > MOST_SECTIONS:
         raise too_many()
@@ -153,11 +153,17 @@ def _body(header: _Header) -> Iterator[Row]:
         yield line, cells
 
 
-def _holds_units(cells: list[Cell]) -> bool:
-    units = [unit for cell in cells if (unit := unit_in(text_of(cell)))]
-    units = [unit for unit in units if fold(unit) not in ("unit", "units", "text", "date")]
-    lone_name = not any(map(text_of, cells[1:])) and len(cells) > 1
-    return not lone_name and all(is_unit(unit) or is_date_pattern(unit) for unit in units)
+def _holds_units(cells: list[Cell], header: _Header, known: Headings) -> bool:
+    """A section may well be called A or N, so a row of units has nothing under the name."""
+    units = {
+        label: unit
+        for label, cell in zip(header.labels, cells, strict=False)
+        if (unit := unit_in(text_of(cell))) and fold(unit) not in ("unit", "units", "text", "date")
+    }
+    return bool(units) and all(
+        (is_unit(unit) or is_date_pattern(unit)) and not known.is_name(label)
+        for label, unit in units.items()
+    )
 
 
 def _without_footnotes(rows: list[Row], header: _Header) -> list[Row]:

@@ -34,9 +34,14 @@ def row_reasons(table: Table) -> list[str]:
     return [error or why or "" for error, why in zip(table["error"], reasons, strict=True)]
 
 
+def sectioned(result: Result) -> bool:
+    """Whether the result is of a case with sections."""
+    return "varied" in result.provenance
+
+
 def sections_of(result: Result | None) -> Table:
     """The table `sections`. It is empty unless the result is of a case with sections."""
-    return result.tables["sections"] if result and "varied" in result.provenance else {}
+    return result.tables["sections"] if result and sectioned(result) else {}
 
 
 def statuses_of(result: Result | None) -> dict[str, str]:

@@ -6,7 +6,17 @@ from fastapi import APIRouter, Depends, Request
 
 from worker.errors import UnavailableError
 from worker.web.needs import TheService
-from worker.web.pages import cases, imports, jobs, readings, results, schedules, sign_in
+from worker.web.pages import (
+    cases,
+    imports,
+    jobs,
+    lining_check,
+    readings,
+    results,
+    schedules,
+    sections,
+    sign_in,
+)
 
 
 def _look_for_workers(request: Request, service: TheService) -> None:
@@ -16,5 +26,5 @@ def _look_for_workers(request: Request, service: TheService) -> None:
 
 router = APIRouter()
 router.include_router(sign_in.router)
-for _part in (jobs, results, cases, imports, readings, schedules):
+for _part in (jobs, results, sections, cases, lining_check, imports, readings, schedules):
     router.include_router(_part.router, dependencies=[Depends(_look_for_workers)])

@@ -16,7 +16,7 @@ from simulator.examples import example_names, example_text
 from worker.errors import UnavailableError
 from worker.service import Service
 from worker.web.needs import TheService
-from worker.web.pages import drafts
+from worker.web.pages import drafts, form_sections
 from worker.web.pages.form_layout import has_control, related_kinds
 from worker.web.pages.form_texts import Values
 from worker.web.pages.form_values import (
@@ -142,14 +142,22 @@ def send_form(request: Request, service: TheService, origin: TheOrigin, form: Po
     except CaseError as error:
         return draft.form(after_action(sent | {"kind": "forecast"}, ""), error.problems)
     values = after_action(sent | {"kind": kind}, action)
-    if action not in ("run", "text"):
-        return draft.form(values, action=action)
     try:
+        if action == "no-sections":
+            values.pop("sections", None)
+        elif chosen := file_in(form, "sections_file"):
+            values["sections"] = form_sections.text_of(
+                form_sections.from_upload(chosen, document_of(values), values)
+            )
+        elif action == "sections":
+            raise CaseError.at("sections", "choose the file first")
+        if action not in ("run", "text"):
+            return draft.form(values, action=action)
         document = document_of(values)
         if action == "text":
             return draft.as_text(document)
         must_pick = not draft.aside and not has_control(kind, "readings.value")
-        if must_pick and drafts.lacks_readings(document):
+        if must_pick and drafts.lacks_readings(document) and "sections" not in document:
             raise CaseError.at("readings.series", "choose one; to store one, go to Readings")
         return draft.run(document, sent.get("page_key", ""))
     except ClayloadError as error:
@@ -173,6 +181,9 @@ def send_text(request: Request, service: TheService, origin: TheOrigin, form: Po
         if not text.strip():
             raise CaseError.at("", "Paste a case into the box, or choose its file.")
         document = parse_document(text)
+        attached = file_in(form, "sections_file")
+        if attached or sent.get("action") != "form":
+            document = form_sections.with_upload(document, attached)
         if sent.get("action") == "form":
             unfit = beyond_the_form(document)
             return draft.editor(text, unfit=unfit) if unfit else draft.form(values_of(document))

@@ -47,7 +47,9 @@ class Origin:
                 raise NotFoundError(f"There is no example {quote(self.example)}.")
             return load_case(bundled_folder("examples") / f"{self.example}.toml")
         if self.job and self.calibrated:
-            case = service.jobs.result(self.job).provenance.get("calibrated_case")
+            calibrated = service.jobs.get(self.job).kind == "calibration"
+            found = service.jobs.result(self.job).provenance if calibrated else {}
+            case = found.get("calibrated_case")
             if case is None:
                 raise NotFoundError("That job has no calibrated case.")
             return dict(case)

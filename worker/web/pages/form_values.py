@@ -7,7 +7,7 @@ from typing import Any
 from simulator.analyses.registry import kind_name
 from simulator.cases import paths
 from simulator.errors import CaseError
-from worker.web.pages import form_sweep
+from worker.web.pages import form_sections, form_sweep
 from worker.web.pages.controls import Control
 from worker.web.pages.form_layout import Group, all_groups, groups
 from worker.web.pages.form_texts import Values, as_read, texts_of, value_of
@@ -29,6 +29,8 @@ def values_of(document: Mapping[str, Any]) -> Values:
     """The text of each field that the case fills. `beyond_the_form` says what that leaves out."""
     document = _with_sweep_rows(document)
     values = {key: str(document[key]) for key in ("kind", "name") if document.get(key)}
+    if isinstance(document.get("sections"), list):
+        values["sections"] = form_sections.text_of(document["sections"])
     for group in all_groups(document["kind"]):
         given = paths.value_at(document, paths.split(group.path))
         if group.switch and given is not None:
@@ -49,6 +51,8 @@ def document_of(values: Values) -> dict[str, Any]:
         document = paths.with_value(document, paths.split(path), value)
     if "sweep" in document:
         document["sweep"] = form_sweep.table_of(document.pop("sweep"))
+    if (sections := form_sections.sections_in(values)) is not None:
+        document["sections"] = sections
     return document
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from simulator.cases.distributions import PARAMETERS
 from simulator.errors import Problem
+from worker.web.pages import form_sections
 from worker.web.pages.controls import Control
 from worker.web.pages.form_layout import Group, all_groups, groups, related_kinds, schema_of
 from worker.web.pages.form_texts import Values, chosen_series, value_of
@@ -68,6 +69,11 @@ class FormView:
         return Control("name", declared.title or "", declared.description or "", "text")
 
     @cached_property
+    def sections(self) -> str:
+        """The sections that the case holds, in a sentence."""
+        return form_sections.in_words(self.values)
+
+    @cached_property
     def focus(self) -> str:
         """The part that takes the keyboard after a row is added or removed, or the kind changed."""
         for group in all_groups(self.kind):
@@ -80,7 +86,7 @@ class FormView:
     @cached_property
     def faults(self) -> list[Fault]:
         """Each problem in its place."""
-        labels = {"name": "Name"}
+        labels = {"name": "Name", "sections": "Sections"}
         for group in all_groups(self.kind):
             labels[group.path] = group.title if group.path else ""
             for index in range(len(self.rows(group))):

@@ -14,7 +14,7 @@ _MOST_FIELDS = 5000
 
 
 async def _posted(request: Request) -> AsyncIterator[FormData]:
-    limits = {"max_files": 2, "max_fields": _MOST_FIELDS, "max_part_size": LARGEST_CASE_BYTES}
+    limits = {"max_files": 3, "max_fields": _MOST_FIELDS, "max_part_size": LARGEST_CASE_BYTES}
     async with request.form(**limits) as form:
         yield form
 

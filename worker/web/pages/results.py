@@ -10,10 +10,12 @@ from simulator.reports.figures import draw_sheet, drawings
 from simulator.reports.labels import SummaryRow, kind_title, summary_rows, swept
 from simulator.reports.tables import Excerpt, excerpts, row_count
 from simulator.result import Result
+from simulator.runs.sections.statuses import sectioned
 from worker.errors import NotFoundError
 from worker.service import Job, Service
 from worker.web.downloads import File
 from worker.web.needs import Results, TheResults
+from worker.web.pages.sections import Listing
 
 _MOST_ROWS = 20
 _MOST_CARDS = 6
@@ -39,6 +41,7 @@ class ResultView:
     figures: dict[str, tuple[str, float]]
     tables: list[Excerpt]
     limits: tuple[str, ...]
+    sections: Listing | None
 
 
 async def result_view(results: Results, job: Job) -> ResultView:
@@ -58,7 +61,8 @@ def _view(job_id: str, service: Service) -> ResultView:
     rows = {row.name: row for row in summary_rows(result) if row.name not in _IN_THE_BANNER}
     # "Not reached" says too little by itself where there is a chance that it will be.
     chances = [name.replace("_day", "_probability") for name in kind.headline]
-    chief = rows if swept(result) else dict.fromkeys([*kind.headline, *chances])
+    whole = sectioned(result)
+    chief = rows if whole or swept(result) else dict.fromkeys([*kind.headline, *chances])
     reasons = result.tables.get("reasons", {}).get("reason", [])
     return ResultView(
         result=replace(
@@ -72,8 +76,9 @@ def _view(job_id: str, service: Service) -> ResultView:
         summary=list(rows.values()),
         warnings=[text for text in result.warnings if not any(each in text for each in reasons)],
         figures={name: (each.title, each.height) for name, each in drawings(result).items()},
-        tables=[table for table in excerpts(result, _MOST_ROWS) if table.name != "reasons"],
+        tables=[] if whole else [t for t in excerpts(result, _MOST_ROWS) if t.name != "reasons"],
         limits=kind.limits,
+        sections=Listing.of(result).page() if whole else None,
     )
 
 

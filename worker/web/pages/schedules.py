@@ -1,18 +1,22 @@
 """The schedules, and how each one's forecast has moved."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 from zoneinfo import available_timezones
 
 from fastapi import APIRouter, Request, Response
+from starlette.concurrency import run_in_threadpool
 
 from simulator.errors import ClayloadError, Problem
+from simulator.result import Result
 from worker.service import Job, Service
-from worker.web.needs import HeavyTurn, TheService
+from worker.web.needs import TheResults, TheService
 from worker.web.pages import cadence
 from worker.web.pages.charts import trend_chart, trend_names
 from worker.web.pages.forms import Posted, go_to, problems_of, texts_in
+from worker.web.pages.section_history import MOST_RUNS, SectionHistory
 from worker.web.templating import render, url
 
 _RUNS_SHOWN = 100
@@ -40,18 +44,43 @@ def schedule_list(request: Request, service: TheService) -> Response:
 
 
 @router.get("/schedules/{name}")
-def schedule_page(request: Request, service: TheService, name: str, _: HeavyTurn) -> Response:
-    history = service.schedules.history(name, _RUNS_SHOWN)
-    judged = next((job for job in history if job.monitoring), None)
+async def schedule_page(request: Request, results: TheResults, name: str) -> Response:
+    history = await run_in_threadpool(results.service.schedules.history, name, _RUNS_SHOWN)
+    # Not the latest run with a status: a tunnel of forecasts has one only while a section fails.
+    latest = next((job for job in history if job.headline), None)
+    judged = latest if latest and latest.monitoring else None
+    verdict = await results.made(judged, _verdict) if judged else None
+    async with request.app.state.heavy_work:
+        return await run_in_threadpool(
+            _schedule_page, request, results.service, name, history, judged, verdict
+        )
+
+
+def _verdict(job_id: str, service: Service) -> Result:
+    """A result with no more than says why it has its status."""
+    result = service.jobs.result(job_id)
+    return replace(result, tables={"reasons": result.tables.get("reasons", {})}, provenance={})
+
+
+def _schedule_page(
+    request: Request,
+    service: Service,
+    name: str,
+    history: Sequence[Job],
+    judged: Job | None,
+    verdict: Result | None,
+) -> Response:
+    sections = SectionHistory.of(service.schedules.statuses(name, MOST_RUNS + 1))
     return render(
         request,
         "schedule.html",
         schedule=service.schedules.get(name),
         judged=judged,
-        judged_result=service.jobs.result(judged.id) if judged else None,
+        judged_result=verdict,
         runs=_runs(history),
         names=trend_names(history),
-        chart=trend_chart(history),
+        sections=sections,
+        chart=None if sections else trend_chart(history),
         most=_RUNS_SHOWN,
         in_words=cadence.in_words,
     )

@@ -1,0 +1,127 @@
+"""Figures of a whole tunnel: a value of each section along the chainage, marked by status."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import FigureBase
+from matplotlib.ticker import MaxNLocator
+
+from simulator.mechanics.arrays import Array
+from simulator.reports.figures import Drawing
+from simulator.reports.figures.style import BLUE, GREEN, GREY, ORANGE, RED, column, legend_below
+from simulator.reports.figures.utilisation import utilisation_axis
+from simulator.reports.labels import heading, unit_of
+from simulator.reports.tunnel import Profile, Tunnel
+from simulator.result import Result
+from simulator.runs.sections.statuses import ERROR
+
+# The shapes tell the statuses apart in grey. The gravest is drawn last, and so on top.
+_MARKS = {"ok": ("o", GREEN), "watch": ("^", ORANGE), "alert": ("s", RED)}
+_BOUNDS: dict[str, dict[str, Any]] = {
+    "overburden_kpa": {"label": "Overburden", "color": GREY, "linestyle": ":"},
+    "limit_kpa": {"label": "Limit", "color": RED, "linestyle": "--", "drawstyle": "steps-mid"},
+}
+_MOST_NAMED = 8
+_MOST_TICKS = 20
+_MOST_AS_VECTORS = 1000
+
+
+def figures(result: Result) -> dict[str, Drawing]:
+    """The load first, in a kind that has one."""
+    tunnel = Tunnel(result)
+    if not tunnel.profiles:
+        return {"tunnel": Drawing("No section gave a result", lambda canvas, result: None, 1.5)}
+    return {
+        profile.name if index else "tunnel": Drawing(
+            tunnel.title(profile), partial(_draw, tunnel, profile), 3.2 if index else 4.8
+        )
+        for index, profile in enumerate(tunnel.profiles)
+    }
+
+
+def _draw(tunnel: Tunnel, profile: Profile, canvas: FigureBase, result: Result) -> None:
+    axes, name = canvas.subplots(), profile.name
+    rows, places = tunnel.along()
+    x, statuses = np.array(places, dtype=float), np.array(tunnel.statuses)[rows]
+    values = {key: column(profile.columns, key)[rows] for key in profile.columns}
+    size = float(np.clip(60 / np.sqrt(len(rows)), 2, 7))
+    many: dict[str, Any] = {"rasterized": len(rows) > _MOST_AS_VECTORS}
+
+    if name == "utilisation":
+        values[name] = utilisation_axis(axes, values[name])
+    for key, look in _BOUNDS.items():
+        if key in values and key != name:
+            known = np.isfinite(values[key]) | (statuses != ERROR)
+            marker = "_" if len(rows) <= _MOST_TICKS else ""
+            axes.plot(x[known], values[key][known], linewidth=1.3, marker=marker, **look, **many)
+    if f"{name}_p05" in values and f"{name}_p95" in values:
+        band = x, values[f"{name}_p05"], values[f"{name}_p95"]
+        width = float(np.clip(420 / len(rows), 0.6, 9))
+        axes.vlines(*band, color=BLUE, alpha=0.28, linewidth=width, label="5 to 95 %", **many)
+    axes.plot(x, values[name], color=BLUE, linewidth=0.7, alpha=0.6, **many)
+    for status, (marker, colour) in _MARKS.items():
+        if count := np.count_nonzero(chosen := statuses == status):
+            axes.plot(
+                x[chosen],
+                values[name][chosen],
+                marker,
+                color=colour if tunnel.judged else BLUE,
+                markersize=size if status == "ok" else max(1.15 * size, 4.5),
+                markeredgecolor="white",
+                markeredgewidth=size / 12,
+                label=f"{tunnel.words[status]} ({count:,})",
+                **many,
+            )
+    axes.margins(x=0.04, y=0.12)
+    if failed := tunnel.statuses.count(ERROR):
+        at = x[statuses == ERROR]
+        label = f"{tunnel.words[ERROR]} ({failed:,})"
+        foot = axes.get_xaxis_transform()
+        axes.plot(at, np.full(len(at), 0.03), "X", color=GREY, transform=foot, label=label, **many)
+    axes.set_ylabel(unit_of(name) or heading(result, name))
+    _label_places(axes, tunnel, rows, x)
+    if tunnel.placed or len(rows) > _MOST_TICKS:
+        _name_the_worst(axes, tunnel, rows, x, values[name], values.get(f"{name}_p95"))
+    legend_below(axes)
+
+
+def _label_places(axes: Axes, tunnel: Tunnel, rows: list[int], x: Array) -> None:
+    if tunnel.placed:
+        axes.set_xlabel("Chainage (m)")
+    elif len(rows) <= _MOST_TICKS:
+        names = [_short(tunnel.names[row]) for row in rows]
+        axes.set_xticks(x, names, rotation=40, ha="right", rotation_mode="anchor")
+    else:
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.set_xlabel("Section, in the order listed")
+
+
+def _name_the_worst(
+    axes: Axes, tunnel: Tunnel, rows: list[int], x: Array, y: Array, top: Array | None
+) -> None:
+    """A name is left out where it would run into that of a worse section."""
+    place_of = {row: place for place, row in enumerate(rows)}
+    taken: list[float] = []
+    for row in tunnel.worst_first:
+        place = place_of.get(row)
+        if tunnel.statuses[row] == "ok" or len(taken) == _MOST_NAMED:
+            return
+        if place is None or np.isnan(y[place]):
+            continue
+        if all(abs(x[place] - other) > 0.085 * (x[-1] - x[0]) for other in taken):
+            taken.append(x[place])
+            axes.annotate(
+                _short(tunnel.names[row]),
+                (x[place], y[place] if top is None else np.fmax(y[place], top[place])),
+                (0, 6),
+                textcoords="offset points",
+                ha="center",
+                fontsize=8,
+                bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.75, "pad": 0.6},
+            )
+
+
+def _short(name: str) -> str:
+    return name if len(name) <= 14 else f"{name[:6]}…{name[-7:]}"

@@ -1,0 +1,169 @@
+"""The result of a case with sections, as every page, figure and file presents it."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from simulator.analyses.registry import get_kind
+from simulator.reports.labels import inputs_of, label_of
+from simulator.result import Result, Table
+from simulator.runs.rows import NOTES, SEPARATOR
+from simulator.runs.sections.statuses import (
+    ERROR,
+    STATUSES,
+    row_reasons,
+    row_statuses,
+    sections_of,
+)
+
+STATUS_WORDS = {"alert": "Alert", ERROR: "No result", "watch": "Watch", "ok": "OK"}
+# A kind such as a forecast has no status, and "OK" must not be said of it.
+UNJUDGED_WORDS = {ERROR: STATUS_WORDS[ERROR], "ok": "Worked out"}
+_LOAD = "_final_kpa"
+_MIXED_LOAD = "final_pressure_kpa"
+_BAND = ("_p05", "_p95")
+_BOUNDS = ("overburden_kpa", "limit_kpa")
+
+
+class Profile(NamedTuple):
+    """One value along the tunnel: `name`, then any band, overburden and limit, by column."""
+
+    name: str
+    columns: Table
+
+
+class Tunnel:
+    """The table `sections`. Each section goes by its own headline, as it would alone."""
+
+    def __init__(self, result: Result) -> None:
+        self._result = result
+        self.table = sections_of(result)
+        self.names: list[str] = self.table["name"]
+        self.statuses = row_statuses(self.table)
+        self.judged = "status" in self.table
+        self.words = STATUS_WORDS if self.judged else UNJUDGED_WORDS
+
+    @cached_property
+    def reasons(self) -> list[str]:
+        """Why each section is not `ok`; with no status to explain, its warnings."""
+        notes = [None] * len(self.names) if self.judged else self.table["warnings"]
+        return [
+            (note or "" if status == "ok" else reason).replace(SEPARATOR, " ")
+            for status, reason, note in zip(
+                self.statuses, row_reasons(self.table), notes, strict=True
+            )
+        ]
+
+    @cached_property
+    def profiles(self) -> list[Profile]:
+        """The load, in a kind that has one, and the kind's chief value if that is another."""
+        loads = [next((n for n in own if n.endswith(_LOAD)), None) for own in self._headlines]
+        firsts = [next((n for n in own if n in self._numeric), None) for own in self._headlines]
+        return [
+            self._profile(n) for n in ([loads] if loads == firsts else [loads, firsts]) if any(n)
+        ]
+
+    @cached_property
+    def worst_first(self) -> list[int]:
+        """The rows by status, and then by how much of their capacity or their limit they use."""
+        shares = self.table.get("utilisation") or [None] * len(self.names)
+        if not any(shares) and self.profiles and self.profiles[0].name.endswith("_kpa"):
+            name, columns = self.profiles[0]
+            limits = columns.get("limit_kpa") or [1.0] * len(self.names)
+            shares = [v and top and v / top for v, top in zip(columns[name], limits, strict=True)]
+        ranks = [STATUSES.index(status) for status in self.statuses]
+        return sorted(range(len(ranks)), key=lambda row: (ranks[row], -(shares[row] or 0)))
+
+    @cached_property
+    def placed(self) -> bool:
+        """Whether every section that has a result has a chainage."""
+        rows = list(zip(self.table["chainage_m"], self.statuses, strict=True))
+        return any(at is not None for at, _ in rows) and all(
+            at is not None or status == ERROR for at, status in rows
+        )
+
+    def along(self) -> tuple[list[int], list[float]]:
+        """The rows in order along the tunnel, and their chainages; with none, their numbers."""
+        places = self.table["chainage_m"] if self.placed else range(1, len(self.names) + 1)
+        rows = sorted((i for i, at in enumerate(places) if at is not None), key=places.__getitem__)
+        return rows, [places[row] for row in rows]
+
+    def overview(self) -> Table:
+        """What is worth reading of each section, the worst first."""
+        columns: Table = {
+            "name": self.names,
+            "chainage_m": self.table["chainage_m"],
+            "status": [self.words[status] for status in self.statuses],
+        }
+        for profile in self.profiles:
+            columns |= {k: v for k, v in profile.columns.items() if k != "overburden_kpa"}
+        loads = (_LOAD, *(_LOAD + level for level in _BAND)) if _MIXED_LOAD in columns else ()
+        for name in dict.fromkeys(name for own in dict.fromkeys(self._headlines) for name in own):
+            if name not in columns and name in self.table and not name.endswith(loads):
+                columns[name] = self.table[name]
+        columns["reasons"] = [reason or None for reason in self.reasons]
+        return {
+            name: [values[row] for row in self.worst_first]
+            for name, values in columns.items()
+            if any(value is not None for value in values)
+        }
+
+    def inputs(self) -> Table:
+        """What each section replaces, in the order typed."""
+        return {name: self.table[name] for name in ("name", *self._result.provenance["varied"])}
+
+    def alone(self, row: int) -> Result | None:
+        """One section's inputs and summary, unless it replaces a list or a distribution."""
+        result, varied = self._result, self._result.provenance["varied"]
+        own = {name: values[row] for name, values in self.table.items() if values[row] is not None}
+        if "error" in own or any(" = " in str(own.get(path)) for path in varied):
+            return None
+        shared = [each for each in result.provenance["inputs"] if each["field"] not in varied]
+        return Result(result.kind, own, {}, [], {"inputs": shared})
+
+    def title(self, profile: Profile) -> str:
+        """The words over a profile's figure."""
+        return f"{label_of(self._result.kind, profile.name)}, along the tunnel"
+
+    @cached_property
+    def _headlines(self) -> list[tuple[str, ...]]:
+        """Sections may differ in their load models, and in the one that they are judged by."""
+        kind, shared = get_kind(self._result.kind), inputs_of(self._result)
+        varied = self._result.provenance["varied"]
+        names = [name for name in self.table if name not in ("name", *NOTES)]
+        known: dict[Any, tuple[str, ...]] = {}
+        found = []
+        rows = zip(*(self.table[name] for name in names), strict=True)
+        for error, cells in zip(self.table["error"], rows, strict=True):
+            row = {name: cell for name, cell in zip(names, cells, strict=True) if cell is not None}
+            alike = (*row, *(row[path] for path in varied if _is_choice(path, row)))
+            if not error and alike not in known:
+                known[alike] = kind.given(shared | row).headline
+            found.append(() if error else known[alike])
+        return found
+
+    @cached_property
+    def _numeric(self) -> set[str]:
+        return {name for name, values in self.table.items() if float in map(type, values)}
+
+    def _profile(self, names: list[str | None]) -> Profile:
+        """`names` has the column that each row's value is in."""
+        first, *others = dict.fromkeys(filter(None, names))
+        mixed = _MIXED_LOAD if first.endswith(_LOAD) else first.partition("_")[2]
+        name = (others and mixed) or first
+        columns = {
+            name + level: [
+                self.table[own + level][row] if own and own + level in self.table else None
+                for row, own in enumerate(names)
+            ]
+            for level in ("", *_BAND)
+        }
+        if first.endswith(_LOAD):
+            columns |= {bound: self.table.get(bound, []) for bound in _BOUNDS}
+        return Profile(
+            name, {k: v for k, v in columns.items() if k == name or any(x is not None for x in v)}
+        )
+
+
+def _is_choice(path: str, row: Mapping[str, Any]) -> bool:
+    return isinstance(row.get(path), str) and not path.startswith(("readings.", "tunnel."))

@@ -1,0 +1,95 @@
+"""The sections of a tunnel's job: their list, and opening one as a result of its own."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+from fastapi import APIRouter, Request, Response
+from starlette.concurrency import run_in_threadpool
+
+from simulator.reports.tables import overview
+from simulator.reports.tunnel import Tunnel
+from simulator.result import Result
+from simulator.runs.sections.statuses import STATUSES, sectioned
+from simulator.runs.sections.table import MOST_SECTIONS
+from worker.errors import NotFoundError
+from worker.service import Service
+from worker.web.needs import TheResults, TheService
+from worker.web.pages.forms import Posted, go_to, texts_in
+from worker.web.templating import render, url
+
+PAGE = 200
+
+router = APIRouter()
+
+
+class Row(NamedTuple):
+    """A section in the list. `cells` are its numbers, as text."""
+
+    name: str
+    status: str
+    cells: tuple[str, ...]
+    reason: str
+
+
+@dataclass(frozen=True)
+class Listing:
+    """Sections, the worst first. `rows` start at `first` among the `count` that were asked for."""
+
+    headings: list[str]
+    rows: list[Row]
+    count: int
+    judged: bool
+    words: dict[str, str]
+    choices: dict[str, str]
+    first: int = 0
+
+    @classmethod
+    def of(cls, result: Result) -> Self:
+        """Every section of a result."""
+        tunnel = Tunnel(result)
+        shown, columns = overview(result, MOST_SECTIONS), list(tunnel.overview())
+        kept = [i for i, name in enumerate(columns) if name not in ("name", "status", "reasons")]
+        rows = [
+            Row(cells[0], tunnel.statuses[row], tuple(cells[i] for i in kept), tunnel.reasons[row])
+            for row, cells in zip(tunnel.worst_first, shown.rows, strict=True)
+        ]
+        tally = Counter(tunnel.statuses)
+        choices = {s: f"{tunnel.words[s]} ({tally[s]:,})" for s in STATUSES if tally[s]}
+        headings = [shown.headings[index] for index in kept]
+        return cls(headings, rows, len(rows), tunnel.judged, tunnel.words, choices)
+
+    def page(self, search: str = "", status: str = "", first: int = 0) -> Self:
+        """A page of those with that text in their names, and that status."""
+        wanted = search.strip().casefold()
+        rows = [r for r in self.rows if wanted in r.name.casefold() and status in ("", r.status)]
+        first = max(first, 0)
+        return replace(self, rows=rows[first : first + PAGE], count=len(rows), first=first)
+
+
+@router.get("/jobs/{job_id}/sections")
+async def section_list(
+    request: Request,
+    results: TheResults,
+    job_id: str,
+    search: str = "",
+    status: str = "",
+    first: int = 0,
+) -> Response:
+    job = await results.job(job_id)
+    listing = (await results.made(job, _listing)).page(search, status, first)
+    filters = {"search": search, "status": status}
+    return await run_in_threadpool(
+        render, request, "sections.html", job=job, listing=listing, filters=filters
+    )
+
+
+@router.post("/jobs/{job_id}/sections")
+def open_section(service: TheService, job_id: str, form: Posted) -> Response:
+    return go_to(url("jobs", service.jobs.section(job_id, texts_in(form).get("section", "")).id))
+
+
+def _listing(job_id: str, service: Service) -> Listing:
+    if not sectioned(result := service.jobs.result(job_id)):
+        raise NotFoundError("This job's case has no sections.")
+    return Listing.of(result)
