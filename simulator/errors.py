@@ -51,4 +51,6 @@ def quote(value: object) -> str:
     text = f'"{value}"' if isinstance(value, str) else "null" if value is None else str(value)
     if len(text) > _LONGEST_QUOTE:
         text = text[: _LONGEST_QUOTE - 1] + "…"
+    if text.isprintable():
+        return text
     return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
