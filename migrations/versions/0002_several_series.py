@@ -16,6 +16,10 @@ def upgrade() -> None:
     op.add_column("revisions", sa.Column("gauge", sa.Text(), nullable=True))
     op.add_column("results", sa.Column("statuses", sa.LargeBinary(), nullable=True))
     op.add_column("steps", sa.Column("lot", SERIAL, nullable=True))
+    in_a_lot = sa.text("lot IS NOT NULL")
+    op.create_index(
+        op.f("ix_steps_lot"), "steps", ["lot"], sqlite_where=in_a_lot, postgresql_where=in_a_lot
+    )
     for table in ("jobs", "schedules"):
         op.add_column(
             table, sa.Column("other_series", sa.Integer(), nullable=False, server_default="0")

@@ -3,13 +3,14 @@ import time
 from dataclasses import replace
 
 import pytest
+from sqlalchemy import update
 
 from tests.support.jobs import forecast
 from tests.support.servers import free_port, until
 from worker.queue.broker import MOST_NUDGES, Broker
 from worker.queue.housekeeping import Housekeeper
-from worker.store import jobs, leases
-from worker.store.columns import pack_document
+from worker.store import jobs, leases, tables
+from worker.store.columns import Now, pack_document
 
 NEW = jobs.NewJob("forecast", None, "", 1, pack_document(forecast()))
 
@@ -43,6 +44,25 @@ def test_after_a_break_the_holders_get_time_to_renew(service, settings, database
     keeper.do_round()
     assert service.jobs.get(job.id).status == "running"
     until(lambda: keeper.do_round() or service.jobs.get(job.id).status == "queued")
+
+
+@pytest.mark.parametrize("holder", ["here", "elsewhere"])
+def test_a_freeze_just_after_the_heartbeat_expires_nothing(
+    service, settings, database, monkeypatch, holder
+):
+    keeper = housekeeper(settings)
+    with database.write() as connection:
+        job = jobs.add(connection, NEW)
+        leases.claim(connection, holder, 1, seconds=-1)
+
+    def a_minute_passes():
+        with database.write() as connection:
+            connection.execute(update(tables.workers).values(seen_at=Now(-60)))
+        return []
+
+    monkeypatch.setattr(keeper, "holdings", a_minute_passes)
+    keeper.do_round()
+    assert service.jobs.get(job.id).status == "running"
 
 
 def test_an_absent_broker_stops_no_other_chore_and_is_logged_once(

@@ -21,6 +21,7 @@ def _two_series(service):
         service.series.add(name, elapsed(range(1, 40)))
 
 
+@pytest.mark.slow
 def test_a_rerun_and_a_section_use_the_same_readings(service, settings, database):
     first = service.jobs.submit(tunnel("absent", "a", "b"))
     for name in ("absent", "b"):

@@ -44,13 +44,6 @@ def test_racing_workers_claim_each_step_once(do):
     assert sorted(taken) == sorted(expected)
 
 
-def test_the_oldest_goes_first_but_a_split_job_lets_small_ones_through(do):
-    first, sweep, small = add(do), add(do, 100), add(do)
-    order = [claim(do).job.id for _ in range(102)]
-    assert order[:2] == [first.id, sweep.id]
-    assert order.index(small.id) < 50
-
-
 def test_a_holder_that_has_lost_its_lease_can_change_nothing(do, service):
     job = add(do)
     stale = claim(do, LAPSED).lease

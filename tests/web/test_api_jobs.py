@@ -12,7 +12,7 @@ from simulator.examples import example_text
 from simulator.reports import MEDIA_TYPES
 from tests.support.cases import METRO, metro
 from tests.support.servers import until
-from tests.support.web import AWKWARD_NAMES, fields_in, submitted
+from tests.support.web import AWKWARD_NAMES, fields_in, served, submitted
 from worker.web import apart
 from worker.web.api import jobs
 from worker.web.limits import HEAVY_AT_ONCE
@@ -166,7 +166,14 @@ def test_a_name_stays_text_in_every_download(live, finished, name):
     assert all(cell.data_type != "f" for sheet in sheets for row in sheet.rows for cell in row)
 
 
-def test_slow_exports_take_turns_and_hold_nothing_else_up(live, finished, monkeypatch):
+@pytest.fixture
+def fresh(live_service):
+    """A server that has kept nothing yet."""
+    with served(live_service) as client:
+        yield client
+
+
+def test_slow_exports_take_turns_and_hold_nothing_else_up(fresh, finished, monkeypatch):
     job, started, release = f"/api/v1/jobs/{finished('metro')}", [], threading.Event()
 
     def slow_export(*_, **__):
@@ -176,29 +183,31 @@ def test_slow_exports_take_turns_and_hold_nothing_else_up(live, finished, monkey
 
     monkeypatch.setattr(jobs, "export", slow_export)
     with ThreadPoolExecutor(50) as pool:  # more than the server has threads
-        exports = [pool.submit(live.get, f"{job}/result") for _ in range(50)]
+        exports = [pool.submit(fresh.get, f"{job}/result?table={n}") for n in range(50)]
         try:
             until(lambda: len(started) == HEAVY_AT_ONCE)
             for path in ("/healthz", "/readyz", job, "/"):
-                assert live.get(path, timeout=20).status_code == 200
+                assert fresh.get(path, timeout=20).status_code == 200
             assert len(started) == HEAVY_AT_ONCE
         finally:
             release.set()
     assert {export.result().content for export in exports} == {b"done"}
 
 
-def test_a_very_large_result_is_read_in_another_process(live, live_service, finished, monkeypatch):
+def test_a_very_large_result_is_read_in_another_process(
+    live, fresh, live_service, finished, monkeypatch
+):
     job = finished("metro-sweep")
     paths = [f"/api/v1/jobs/{job}/result?format=csv&table={table}" for table in ("runs", "x")]
     paths.append(f"/jobs/{job}")
     in_a_thread = [live.get(path).text for path in paths]
     monkeypatch.setattr(apart, "MOST_RUNS_IN_A_THREAD", 10)
     monkeypatch.setattr(live_service.jobs, "result", None)
-    assert [live.get(path).text for path in paths] == in_a_thread
+    assert [fresh.get(path).text for path in paths] == in_a_thread
 
 
-def test_a_huge_workbook_is_refused_in_favour_of_csv(live, finished, monkeypatch):
+def test_a_huge_workbook_is_refused_in_favour_of_csv(fresh, finished, monkeypatch):
     monkeypatch.setattr(jobs, "MOST_WORKBOOK_CELLS", 100)
     result = f"/api/v1/jobs/{finished('metro')}/result"
-    assert fields_in(live.get(f"{result}?format=xlsx")) == ["format"]
-    assert live.get(f"{result}?format=csv").status_code == 200
+    assert fields_in(fresh.get(f"{result}?format=xlsx")) == ["format"]
+    assert fresh.get(f"{result}?format=csv").status_code == 200

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from simulator.errors import ClayloadError
+from worker.cli.batches import submit_batch
 from worker.cli.options import (
     CaseArgument,
     FailOnOption,
@@ -60,22 +61,35 @@ def run(
 
 
 def submit(
-    case: CaseArgument,
+    cases: Annotated[
+        list[str],
+        typer.Argument(metavar="CASE...", help="TOML or JSON case files, or - for standard input."),
+    ],
     wait: WaitOption = False,
     form: FormatOption = Format.TABLE,
     out: OutOption = None,
     table: TableOption = None,
     figure: FigureOption = None,
     fail_on: FailOnOption = None,
+    key: Annotated[
+        str | None,
+        typer.Option(
+            "--idempotency-key",
+            metavar="TEXT",
+            help="Makes it safe to retry: the same cases under this key give the same jobs.",
+        ),
+    ] = None,
 ) -> None:
-    """Queue a case as a job, and print its id.
+    """Queue each case as a job, all or none, and print the ids.
 
     Asking for the result, as --out does, implies --wait.
     """
     delivery = Delivery(form, out, table, figure, fail_on)
-    document = read_case(case, delivery)
+    if len(cases) > 1:
+        return submit_batch(cases, read_case, key, wait, delivery)
+    document = read_case(cases[0], delivery)
     with open_service() as service:
-        follow(service, service.jobs.submit(document), wait, delivery)
+        return follow(service, service.jobs.submit(document, key), wait, delivery)
 
 
 def example(

@@ -1,9 +1,9 @@
 """`clayload jobs …`"""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, fields
 from operator import itemgetter
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -20,6 +20,9 @@ from worker.cli.options import (
 )
 from worker.cli.output import Columns, cell_text, say, show, show_records, write, write_json
 from worker.cli.results import Delivery, await_result, follow
+
+if TYPE_CHECKING:
+    from worker.service import Job
 
 app = typer.Typer(help="Look at stored jobs, and act on them.", no_args_is_help=True)
 
@@ -46,14 +49,7 @@ def list_jobs(
             monitoring=monitoring,
             search=search,
         )
-    columns: Columns = {
-        "Id": lambda job: job["id"][:8],
-        "Kind": itemgetter("kind"),
-        "Status": status_text,
-        "Submitted (UTC)": lambda job: f"{job['created_at']:%Y-%m-%d %H:%M}",
-        "Name": itemgetter("name"),
-    }
-    show_records([vars(job) for job in page.items], _flat_fields(), form, columns, "No jobs.")
+    show_jobs(page.items, form)
     if page.next_cursor and form is Format.TABLE:
         say("There are older jobs: raise --limit to see them.")
 
@@ -176,6 +172,18 @@ def prune(
         raise CaseError.at("--older-than", str(error)) from None
     with open_service() as service:
         say(f"Jobs deleted: {service.jobs.prune(days)}")
+
+
+def show_jobs(jobs: Sequence["Job"], form: Format) -> None:
+    """Print a line for each job."""
+    columns: Columns = {
+        "Id": lambda job: job["id"][:8],
+        "Kind": itemgetter("kind"),
+        "Status": status_text,
+        "Submitted (UTC)": lambda job: f"{job['created_at']:%Y-%m-%d %H:%M}",
+        "Name": itemgetter("name"),
+    }
+    show_records([vars(job) for job in jobs], _flat_fields(), form, columns, "No jobs.")
 
 
 def status_text(job: Mapping[str, Any]) -> str:

@@ -1,12 +1,13 @@
-"""Running one step of a job, in a process of the pool."""
+"""Running the steps of jobs, in a process of the pool."""
 
 import logging
 import os
 import threading
 import time
-from collections.abc import Callable
-from contextlib import AbstractContextManager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Concatenate, ParamSpec, TypeVar
 
 from celery.exceptions import SoftTimeLimitExceeded
@@ -18,18 +19,22 @@ from simulator.result import json_bytes
 from simulator.runs.plan import Plan, prepare
 from simulator.runs.sections.statuses import statuses_of
 from worker.errors import ConflictError, SchemaError, UnavailableError
+from worker.queue.app import CHAIN_SECONDS
 from worker.queue.intake import stored_for
 from worker.settings import Settings
-from worker.store import leases
+from worker.store import leases, turns
 from worker.store.columns import pack, pack_document, unpack_document
 from worker.store.database import Database
 from worker.store.leases import Claim, Lease, LeaseLostError
 
 _RENEW_SECONDS = 0.5
 _RETRY_SECONDS = 0.5
+_TURN_SECONDS = 0.5  # of work on a lot, before it is moved back
 
 P = ParamSpec("P")
 T = TypeVar("T")
+# Writes a step's outcome, and says whether that queued a join.
+_Outcome = Callable[[Connection], bool | None]
 log = logging.getLogger(__name__)
 
 
@@ -42,45 +47,75 @@ def overran(settings: Settings) -> str:
 
 
 class Executor:
-    """Claims steps for one process of a worker, and runs them."""
+    """Claims steps for one process of a worker, and runs them.
 
-    def __init__(self, settings: Settings, database: Database, worker: str) -> None:
+    Each step is computed inside `time_limit`, which raises SoftTimeLimitExceeded when that is up.
+    """
+
+    def __init__(
+        self,
+        settings: Settings,
+        database: Database,
+        worker: str,
+        time_limit: Callable[[], AbstractContextManager[None]] = nullcontext,
+    ) -> None:
         self._settings = settings
         self._database = database
-        self._worker = worker
+        self._holder = (worker, os.getpid(), settings.lease_seconds)
+        self._time_limit = time_limit
         self._read, self._write = _Patient(database.read), _Patient(database.write)
+        self._chain_until = 0.0
+        self._lot: int | None = None
+        self._lot_seconds = 0.0
 
     def run_next(self) -> None:
-        """Run the step at the head of the queue and, if it is a job's last part, the join."""
-        while (claim := self._claim()) and self._run(claim):
-            pass
+        """Run the step at the head of the queue, and for a moment those that follow it.
+
+        Each is claimed as the last is stored, which spares a message and a transaction.
+        """
+        self._chain_until = time.monotonic() + CHAIN_SECONDS
+        claim = self._claim()
+        while claim:
+            claim = self._run(claim)
 
     def _claim(self) -> Claim | None:
         while True:
-            with suppress(LeaseLostError), self._database.write() as connection:
-                seconds = self._settings.lease_seconds
-                return leases.claim(connection, self._worker, os.getpid(), seconds)
+            claim = None
+            try:
+                with self._database.write() as connection:
+                    return (claim := leases.claim(connection, *self._holder))
+            except LeaseLostError:
+                continue
+            except UnavailableError:
+                if claim is None:
+                    raise
+                return self._if_held(claim)
 
-    def _run(self, claim: Claim) -> bool:
-        """Take a step to its end, whatever happens. Returns whether it queued a join."""
+    def _run(self, claim: Claim) -> Claim | None:
+        """Take a step to its end, whatever happens. Returns the next, if that is claimed too."""
         keeper = _LeaseKeeper(self._database, claim.lease, self._settings.lease_seconds)
         keeper.start()
         try:
             try:
-                return self._compute(claim, keeper.report)
+                with self._charged_to(claim.lot), self._time_limit():
+                    outcome = self._compute(claim, keeper.report)
+                following = self._store(outcome)
+                if claim.lease.parts == 1 or claim.lease.joins:
+                    log.info("Job %s succeeded", claim.job.id)
+                return following
             except LeaseLostError:
                 raise
             except Exception as error:
                 reason = self._explain(claim, error)
             log.warning("Job %s failed: %s", claim.job.id, reason)
-            self._write(leases.fail, claim.lease, reason)
+            return self._store(partial(leases.fail, lease=claim.lease, reason=reason))
         except LeaseLostError:
             log.info("Job %s was cancelled, or has passed to another worker", claim.job.id)
+            return None
         finally:
             keeper.done.set()
-        return False
 
-    def _compute(self, claim: Claim, progress: Callable[[float], None]) -> bool:
+    def _compute(self, claim: Claim, progress: Callable[[float], None]) -> _Outcome:
         lease, plan = claim.lease, self._plan(claim)
         if lease.parts == 1:
             result = plan.run(progress)
@@ -89,14 +124,56 @@ class Executor:
             result = plan.join(self._read(leases.load_part, lease, part) for part in parts)
         else:
             part = pack(plan.run_part(lease.part, progress))
-            return self._write(leases.save_part, lease, part)
-        data, headline = pack(json_bytes(result)), plan.headline(result)
-        status = result.summary.get("status")
-        monitoring = status if isinstance(status, str) else None
-        sections = pack_document(each) if (each := statuses_of(result)) else None
-        self._write(leases.succeed, lease, data, headline, monitoring, sections)
-        log.info("Job %s succeeded", claim.job.id)
-        return False
+            return partial(leases.save_part, lease=lease, data=part)
+        status, sections = result.summary.get("status"), statuses_of(result)
+        return partial(
+            leases.succeed,
+            lease=lease,
+            result=pack(json_bytes(result)),
+            headline=plan.headline(result),
+            monitoring=status if isinstance(status, str) else None,
+            statuses=pack_document(sections) if sections else None,
+        )
+
+    def _store(self, outcome: _Outcome) -> Claim | None:
+        """Write a step's outcome and claim the next step, both or neither."""
+        following = None
+
+        def both(connection: Connection) -> None:
+            nonlocal following
+            joins = outcome(connection)
+            more = joins or time.monotonic() < self._chain_until
+            following = leases.claim_another(connection, *self._holder) if more else None
+
+        try:
+            self._write(both)
+        except LeaseLostError:
+            if following is None:
+                raise
+            return self._if_held(following)
+        return following
+
+    def _if_held(self, claim: Claim) -> Claim | None:
+        """The claim, if the commit that made it went through although its answer was lost."""
+        with suppress(LeaseLostError):
+            self._write(leases.renew, claim.lease, self._settings.lease_seconds, 0)
+            return claim
+        return None
+
+    @contextmanager
+    def _charged_to(self, lot: int | None) -> Iterator[None]:
+        """Move a lot back for the time spent on it: for a batch, after several short jobs."""
+        started = time.monotonic()
+        try:
+            yield
+        finally:
+            if lot is not None:
+                earlier = self._lot_seconds if lot == self._lot else 0
+                self._lot, self._lot_seconds = lot, earlier + time.monotonic() - started
+                if self._lot_seconds >= _TURN_SECONDS:
+                    with suppress(UnavailableError), self._database.write() as connection:
+                        turns.set_back(connection, lot, self._lot_seconds)
+                    self._lot_seconds = 0
 
     def _plan(self, claim: Claim) -> Plan:
         job, document = claim.job, unpack_document(claim.document)
@@ -128,6 +205,7 @@ class _Patient:
     def __call__(
         self, query: Callable[Concatenate[Connection, P], T], /, *args: P.args, **kwargs: P.kwargs
     ) -> T:
+        said = set()
         while True:
             try:
                 with self.connect() as connection:
@@ -135,7 +213,8 @@ class _Patient:
             except SchemaError:
                 raise
             except UnavailableError as error:
-                log.debug("%s", error)
+                log.log(logging.DEBUG if str(error) in said else logging.WARNING, "%s", error)
+                said.add(str(error))
                 time.sleep(_RETRY_SECONDS)
 
 

@@ -116,9 +116,11 @@ class Housekeeper:
                 release(connection, holding.lease, reason)
 
     def _expire(self) -> None:
+        # A break since this round's heartbeat is not noticed until the next one.
+        witness = leases.Witness(self._name, _BREAK_SECONDS)
         while time.monotonic() >= self._lenient_until:
             with self._database.write() as connection:
-                holding = leases.expire(connection, self._settings.lease_seconds)
+                holding = leases.expire(connection, self._settings.lease_seconds, witness)
             if holding is None:
                 return
             log.warning("Took a job back from %s, which has stopped answering", holding.worker)

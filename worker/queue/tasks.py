@@ -2,12 +2,16 @@
 
 import logging
 import os
+import signal
 import threading
 import time
-from functools import cache
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache, partial
+from typing import Any, NoReturn
 
 from celery import Task, shared_task, signals
+from celery.exceptions import SoftTimeLimitExceeded
 
 from worker.errors import UnavailableError
 from worker.queue.app import TASK
@@ -21,7 +25,7 @@ log = logging.getLogger(__name__)
 
 @shared_task(name=TASK, bind=True)
 def work(task: "Task[Any, None]", job_id: str) -> None:
-    """Run the step that has waited longest.
+    """Run the step at the head of the queue, and for a moment those behind it.
 
     That need not belong to the job that sent the nudge. So a nudge that comes twice does no harm,
     and one that is lost does not cost a job its place.
@@ -37,7 +41,23 @@ def work(task: "Task[Any, None]", job_id: str) -> None:
 def _executor(worker: str) -> Executor:
     # First called after the fork, so each process has connections of its own.
     settings = Settings.from_env()
-    return Executor(settings, Database(settings), worker)
+    limit = partial(_time_limit, settings.time_limit_seconds)
+    return Executor(settings, Database(settings), worker, limit)
+
+
+@contextmanager
+def _time_limit(seconds: float) -> Iterator[None]:
+    """Celery's own limit is on a whole task, which may run many jobs."""
+
+    def stop(*_: object) -> NoReturn:
+        raise SoftTimeLimitExceeded
+
+    signal.signal(signal.SIGALRM, stop)
+    signal.setitimer(signal.ITIMER_REAL, seconds)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
 
 
 @signals.setup_logging.connect

@@ -5,11 +5,12 @@ import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from sqlalchemy.exc import IntegrityError
 
-from simulator.errors import CaseError, quote
+from simulator.errors import CaseError, Problem, quote
 from simulator.result import Result
 from simulator.runs.diff import Change, compare
 from simulator.runs.plan import prepare
@@ -25,6 +26,8 @@ from worker.store.database import Database
 from worker.store.records import STATUSES, Event, Job, Page
 
 LARGEST_PAGE = 100_000
+LARGEST_BATCH = 1000
+_JOBS_NUDGED = 32  # A process that is woken goes on to the next job by itself.
 _PRUNE_BATCH = 500
 _OLDEST_DAYS = 36_525
 
@@ -42,15 +45,36 @@ class Jobs:
 
         The same case under the same key gives the first job again, for as long as that is stored.
         """
-        return self._queue(
-            replace(draft(self._database, document), key_sha256=_digest(idempotency_key))
-        )
+        return self._queue([draft(self._database, document)], _digest(idempotency_key))[0]
+
+    def submit_all(
+        self, documents: Sequence[Any], idempotency_key: str | None = None
+    ) -> tuple[Job, ...]:
+        """Validate several cases, and queue all or none. A key stands for all of them, in order.
+
+        The field of a fault starts with its case's place, from 0: `cases.3.tunnel.cover`.
+        """
+        check_batch_size(len(documents))
+        return self._queue(self.check_all(documents), _digest(idempotency_key))
+
+    def check_all(self, documents: Sequence[Any]) -> Sequence[jobs.NewJob]:
+        """Validate several cases as `submit_all` does, and queue nothing."""
+        batch = []
+        problems: list[Problem] = []
+        for place, document in enumerate(documents):
+            try:
+                batch.append(draft(self._database, document))
+            except CaseError as error:
+                problems += error.renamed(partial(_in_case, place)).problems
+        if problems:
+            raise CaseError(problems)
+        return batch
 
     def rerun(self, job_id: str) -> Job:
         """Queue a job's case again, with the very readings that it used."""
         job = self.get(job_id)
         new = draft(self._database, self.case(job.id), job)
-        return self._queue(replace(new, rerun_of=job.id))
+        return self._queue([replace(new, rerun_of=job.id)])[0]
 
     def section(self, job_id: str, name: str) -> Job:
         """The job that runs one of a job's sections alone, on the same readings.
@@ -60,12 +84,12 @@ class Jobs:
         whole = self.get(job_id)
         new = draft(self._database, prepare(self.case(whole.id)).section(name), whole)
         # No digest of a user's key has a space in it.
-        new = replace(new, key_sha256=f"section {whole.id} {new.case_sha256}")
-        job = self._queue(new)
+        key = f"section {whole.id} {new.case_sha256}"
+        (job,) = self._queue([new], key)
         if job.status in ("failed", "cancelled"):
             with self._database.write() as connection:
                 jobs.free_key(connection, job.id)
-            job = self._queue(new)
+            (job,) = self._queue([new], key)
         return job
 
     def get(self, job_id: str) -> Job:
@@ -154,6 +178,23 @@ class Jobs:
         seconds = math.inf if timeout is None else timeout
         return wait_for(self._settings, self._database, job, on_progress, on_no_worker, seconds)
 
+    def wait_all(
+        self,
+        batch: Sequence[Job],
+        on_progress: Callable[[float], None] = lambda share: None,
+        on_no_worker: Callable[[], None] = lambda: None,
+    ) -> tuple[Job, ...]:
+        """The jobs of a batch once all have finished. It sees to a worker as `wait` does."""
+        places = {job.id: place for place, job in enumerate(batch)}
+
+        def report(job: Job) -> None:
+            on_progress((places[job.id] + job.progress) / len(batch))
+
+        if unfinished := [job for job in batch if not job.finished]:
+            first, *rest = unfinished
+            wait_for(self._settings, self._database, first, report, on_no_worker, math.inf, rest)
+        return tuple(self.get(job.id) for job in batch)
+
     def cancel(self, job_id: str) -> Job:
         """Cancel a job. Raises ConflictError if it has succeeded or failed already."""
         with self._database.write() as connection:
@@ -187,23 +228,33 @@ class Jobs:
             if deleted < _PRUNE_BATCH:
                 return total
 
-    def _queue(self, new: jobs.NewJob) -> Job:
+    def _queue(self, batch: Sequence[jobs.NewJob], key: str | None = None) -> tuple[Job, ...]:
+        if key:
+            batch = [replace(new, key_sha256=_key_at(key, n)) for n, new in enumerate(batch)]
         try:
             with self._database.write() as connection:
-                job = jobs.add(connection, new)
+                queued = jobs.add_all(connection, batch)
         except IntegrityError:
-            return self._submitted_before(new)
-        self._broker.nudge([job.id] * job.parts)
-        return job
+            return self._submitted_before(batch, key)
+        self._broker.nudge([job.id for job in queued[:_JOBS_NUDGED] for _ in range(job.parts)])
+        return tuple(queued)
 
-    def _submitted_before(self, new: jobs.NewJob) -> Job:
+    def _submitted_before(self, batch: Sequence[jobs.NewJob], key: str | None) -> tuple[Job, ...]:
+        # One key more than there are cases, to notice an earlier batch that was longer.
+        keys = [_key_at(key, place) for place in range(len(batch) + 1)] if key else []
         with self._database.read() as connection:
-            job = jobs.find_by_key(connection, new.key_sha256) if new.key_sha256 else None
-        if job is None:
+            found = jobs.find_by_keys(connection, keys)
+        if not found:
             raise ConflictError("Something that the job refers to has just been deleted.")
-        if (job.case_sha256, job.name) != (new.case_sha256, new.name and storable(new.name)):
-            raise ConflictError(f"That idempotency key was used for another case, in job {job.id}.")
-        return job
+        earlier = tuple(found[each] for each in keys if each in found)
+        wanted = [(new.case_sha256, new.name and storable(new.name)) for new in batch]
+        if [(job.case_sha256, job.name) for job in earlier] == wanted and keys[-1] not in found:
+            return earlier
+        if len(batch) == len(earlier) == 1:
+            other = f"another case, in job {earlier[0].id}"
+        else:
+            other = f"other cases, as in job {earlier[0].id}, or some of its jobs have been deleted"
+        raise ConflictError(f"That idempotency key was used for {other}.")
 
     def _comparable(self, job: Job, several: bool) -> tuple[dict[str, Any], Result | None]:
         document = self.case(job.id)
@@ -216,3 +267,17 @@ class Jobs:
 
 def _digest(key: str | None) -> str | None:
     return hashlib.sha256(key.encode(errors="surrogatepass")).hexdigest() if key else None
+
+
+def _key_at(key: str, place: int) -> str:
+    return f"{key}:{place}" if place else key
+
+
+def _in_case(place: int, field: str) -> str:
+    return f"cases.{place}" if field in ("", "case") else f"cases.{place}.{field}"
+
+
+def check_batch_size(count: int) -> None:
+    """Refuse a batch that is empty or too long."""
+    if not 1 <= count <= LARGEST_BATCH:
+        raise CaseError.at("cases", f"a batch has 1 to {LARGEST_BATCH:,} cases, not {count:,}")

@@ -16,6 +16,7 @@ from sqlalchemy import Connection, Row, bindparam, delete, func, insert, select,
 from simulator._version import __version__
 from simulator.errors import quote
 from worker.errors import ConflictError, NotFoundError
+from worker.store import turns
 from worker.store.columns import Now, storable, unpack, unpack_document
 from worker.store.records import Event, Job, Page, Status
 from worker.store.tables import cases, events, job_series, jobs, parts, results, steps
@@ -30,8 +31,6 @@ COLUMNS = tuple(jobs.c[each.name] for each in fields(Job))
 _INSERT_JOB = insert(jobs).values(created_at=Now()).returning(*COLUMNS, jobs.c.number)
 _INSERT_CASE = insert(cases)
 _INSERT_EVENT = insert(events).values(at=Now())
-# Later parts of a split job stand further back, so that it lets small jobs through.
-_INSERT_STEP = insert(steps).values(turn=Now(bindparam("delay")), attempts=0, progress=0)
 _END_JOB = update(jobs).where(jobs.c.number == bindparam("job")).values(finished_at=Now())
 _BY_PREFIX = (
     select(*COLUMNS).where(jobs.c.id >= bindparam("low"), jobs.c.id < bindparam("high")).limit(2)
@@ -68,7 +67,33 @@ def from_row(row: Row[*tuple[Any, ...]]) -> Job:
 
 def add(connection: Connection, new: NewJob) -> Job:
     """Queue a job. Raises IntegrityError if its key, or its schedule's slot, is taken."""
-    values: dict[str, Any] = vars(new) | {
+    return add_all(connection, [new])[0]
+
+
+def add_all(connection: Connection, batch: Sequence[NewJob]) -> list[Job]:
+    """Queue jobs in their order, as one lot and with one statement for each table."""
+    rows = [_first_row(new) for new in batch]
+    by_id = {row.id: row for row in connection.execute(_INSERT_JOB, rows)}
+    stored = [by_id[row["id"]] for row in rows]
+    numbered = {row.number: new for row, new in zip(stored, batch, strict=True)}
+    documents, queued, pins = [], [], []
+    for number, new in numbered.items():
+        owner = {"job_number": number}
+        origin = f"by the schedule {new.schedule}" if new.schedule else ""
+        documents.append({**owner, "document": new.document})
+        queued.append({**owner, "type": "queued", "detail": origin})
+        pins += [{**owner, "series": n, "revision": r} for n, r in new.revisions.items()][1:]
+    connection.execute(_INSERT_CASE, documents)
+    connection.execute(_INSERT_EVENT, queued)
+    if pins:
+        connection.execute(insert(job_series), pins)
+    turns.enter(connection, {number: new.parts for number, new in numbered.items()})
+    return [from_row(row) for row in stored]
+
+
+def _first_row(new: NewJob) -> dict[str, Any]:
+    name, revision = next(iter(new.revisions.items()), (None, None))
+    return {column: value for column, value in vars(new).items() if column in jobs.c} | {
         "id": secrets.token_hex(16),
         "name": new.name and storable(new.name),
         "status": "queued",
@@ -76,25 +101,10 @@ def add(connection: Connection, new: NewJob) -> Job:
         "progress": 0,
         "headline": {},
         "version": __version__,
+        "series": name,
+        "series_revision": revision,
+        "other_series": max(len(new.revisions) - 1, 0),
     }
-    document, _ = values.pop("document"), values.pop("named")
-    first, *others = values.pop("revisions").items() or [(None, None)]
-    values |= {"series": first[0], "series_revision": first[1], "other_series": len(others)}
-    row = connection.execute(_INSERT_JOB, values).one()
-    if others:
-        pins = [{"job_number": row.number, "series": n, "revision": r} for n, r in others]
-        connection.execute(insert(job_series), pins)
-    connection.execute(_INSERT_CASE, {"job_number": row.number, "document": document})
-    add_steps(connection, row.number, {part: part for part in range(new.parts)})
-    origin = new.schedule and f"by the schedule {new.schedule}"
-    record(connection, row.number, "queued", origin or "")
-    return from_row(row)
-
-
-def add_steps(connection: Connection, number: int, delays: Mapping[int, float]) -> None:
-    """Queue the given parts of a job, each so many seconds further back in the queue."""
-    rows = [{"job_number": number, "part": part, "delay": delays[part]} for part in delays]
-    connection.execute(_INSERT_STEP, rows)
 
 
 def record(connection: Connection, number: int, event: str, detail: str = "") -> None:
@@ -144,10 +154,10 @@ def find(connection: Connection, prefix: str) -> Job:
     return from_row(rows[0])
 
 
-def find_by_key(connection: Connection, key_sha256: str) -> Job | None:
-    """The job submitted under an idempotency key."""
-    row = connection.execute(select(*COLUMNS).where(jobs.c.key_sha256 == key_sha256)).first()
-    return from_row(row) if row else None
+def find_by_keys(connection: Connection, keys: Sequence[str]) -> dict[str, Job]:
+    """The jobs that were submitted under any of these idempotency keys, by key."""
+    query = select(*COLUMNS, jobs.c.key_sha256).where(jobs.c.key_sha256.in_(keys))
+    return {row.key_sha256: from_row(row) for row in connection.execute(query)}
 
 
 def free_key(connection: Connection, job_id: str) -> None:

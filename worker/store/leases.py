@@ -6,6 +6,7 @@ cancellation or to another worker, can therefore change nothing, however late it
 
 import secrets
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +14,7 @@ from sqlalchemy import (
     ColumnElement,
     Connection,
     Executable,
+    Row,
     and_,
     bindparam,
     delete,
@@ -25,6 +27,7 @@ from sqlalchemy import (
 
 from simulator._version import __version__
 from worker.store import jobs as job_store
+from worker.store import turns
 from worker.store.columns import Now, unpack
 from worker.store.records import Job
 from worker.store.tables import cases, jobs, parts, results, steps, workers
@@ -32,7 +35,6 @@ from worker.store.tables import cases, jobs, parts, results, steps, workers
 MAX_ATTEMPTS = 3
 _MOST_PROGRESS = 0.99
 _VOUCHED_SECONDS = 120
-_JOIN_HEAD_START_SECONDS = 86_400
 
 
 class LeaseLostError(Exception):
@@ -64,11 +66,12 @@ class Lease:
 
 @dataclass(frozen=True)
 class Claim:
-    """A lease, with the job as it stood just before and its packed case."""
+    """A lease, with the job as it stood just before, its packed case and the step's lot."""
 
     lease: Lease
     job: Job
     document: bytes
+    lot: int | None
 
 
 @dataclass(frozen=True)
@@ -80,6 +83,14 @@ class Holding:
     pid: int
     held_seconds: float
     lapsed: bool
+
+
+@dataclass(frozen=True)
+class Witness:
+    """The worker that takes leases back, and how old its own heartbeat may be as it does so."""
+
+    worker: str
+    seconds: float
 
 
 _THE_JOB = jobs.c.number == bindparam("job")
@@ -94,10 +105,11 @@ _QUEUE = (
 )
 _CASE = select(cases.c.document).where(cases.c.job_number == jobs.c.number).scalar_subquery()
 _NEXT = _QUEUE.with_only_columns(
-    *job_store.COLUMNS, jobs.c.number, steps.c.part, _CASE.label("document")
+    *job_store.COLUMNS, jobs.c.number, steps.c.part, steps.c.lot, _CASE.label("document")
 ).limit(1)
 _NEXT_UNLOCKED = _NEXT.with_for_update(of=jobs, skip_locked=True)
 _NEXT_ONCE_UNLOCKED = _NEXT.with_for_update(of=jobs)
+_NEXT_UNLESS_STOPPING = _NEXT_UNLOCKED.where(exists().where(workers.c.name == bindparam("name")))
 _TAKE = (
     update(steps)
     .where(_THE_STEP, steps.c.lease.is_(None))
@@ -126,8 +138,23 @@ def claim(connection: Connection, worker: str, pid: int, seconds: float) -> Clai
         connection.execute(_NEXT_UNLOCKED).first()
         or connection.execute(_NEXT_ONCE_UNLOCKED).first()
     )
-    if row is None:
-        return None
+    return _take(connection, row, worker, pid, seconds) if row else None
+
+
+def claim_another(connection: Connection, worker: str, pid: int, seconds: float) -> Claim | None:
+    """As `claim`, in the transaction that ends a step, and unless the worker has signed off.
+
+    That transaction has a job locked already, so this waits for no other.
+    """
+    while row := connection.execute(_NEXT_UNLESS_STOPPING, {"name": worker}).first():
+        with suppress(LeaseLostError):
+            return _take(connection, row, worker, pid, seconds)
+    return None
+
+
+def _take(
+    connection: Connection, row: Row[*tuple[Any, ...]], worker: str, pid: int, seconds: float
+) -> Claim:
     job, token = job_store.from_row(row), secrets.token_hex(16)
     holder = {"lease": token, "worker": worker, "pid": pid, "seconds": seconds}
     attempts = connection.scalar(_TAKE, {"job": row.number, "step": row.part, **holder})
@@ -139,7 +166,7 @@ def claim(connection: Connection, worker: str, pid: int, seconds: float) -> Clai
     started = {"attempts": max(job.attempts, attempts), "version": version}
     connection.execute(_START, {"job": row.number, **started})
     job_store.record(connection, row.number, "started", f"{lease.describe()}, on {worker}")
-    return Claim(lease, job, row.document)
+    return Claim(lease, job, row.document, row.lot)
 
 
 def renew(connection: Connection, lease: Lease, seconds: float, progress: float) -> None:
@@ -175,7 +202,7 @@ def save_part(connection: Connection, lease: Lease, data: bytes) -> bool:
     _total_progress(connection, lease)
     if connection.scalar(select(exists().where(steps.c.job_number == number))):
         return False
-    job_store.add_steps(connection, number, {lease.parts: -_JOIN_HEAD_START_SECONDS})
+    turns.enter_join(connection, number, lease.parts)
     return True
 
 
@@ -207,15 +234,24 @@ def hand_back(connection: Connection, lease: Lease) -> None:
     _requeue(connection, lease, lease.attempts - 1, "the worker was stopped, so it does not count")
 
 
-def expire(connection: Connection, seconds: float) -> Holding | None:
+def expire(
+    connection: Connection, seconds: float, witness: Witness | None = None
+) -> Holding | None:
     """Take back one step whose lease has run out, and return who held it.
 
     A process cannot renew during a long call into C, such as writing a million rows as JSON. So a
     worker that has been heard from in the last `seconds` vouches for its processes, for a while.
+
+    Nothing is taken back if the `witness` has been silent too: then the database itself may have
+    been away, and nobody able to renew.
     """
     heard = exists().where(workers.c.name == steps.c.worker, workers.c.seen_at > Now(-seconds))
     vouched = and_(heard, steps.c.expires_at > Now(-_VOUCHED_SECONDS))
     lapsed = and_(steps.c.expires_at < Now(), ~vouched)
+    if witness:
+        awake = workers.alias()
+        recent = awake.c.seen_at > Now(-min(witness.seconds, seconds))
+        lapsed &= exists().where(awake.c.name == witness.worker, recent)
     query = select(jobs.c.number).join_from(steps, jobs).where(lapsed).limit(1)
     number = connection.scalar(query.with_for_update(of=jobs, skip_locked=True))
     if number is None:

@@ -176,6 +176,7 @@ events = Table(
 
 # The work still to do. A job is one step, or a step for each part and then one that joins them.
 # A step is deleted when it is done, so this table does not grow with the number of stored jobs.
+# `turns.py` explains `turn` and `lot`.
 steps = Table(
     "steps",
     metadata,
@@ -206,6 +207,9 @@ steps = Table(
         "expires_at",
         sqlite_where=text("expires_at IS NOT NULL"),
         postgresql_where=text("expires_at IS NOT NULL"),
+    ),
+    Index(
+        None, "lot", sqlite_where=text("lot IS NOT NULL"), postgresql_where=text("lot IS NOT NULL")
     ),
 )
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from fastapi import Request
 
-from simulator.cases.documents import parse_document
-from simulator.errors import CaseError
+from simulator.cases.documents import parse_document, parse_text
+from simulator.errors import CaseError, quote
 
 _AS_JSON = "body.json"
 
@@ -17,6 +17,15 @@ def document_in(request: Request, body: bytes) -> dict[str, Any]:
     name = _AS_JSON if "json" in request.headers.get("content-type", "") else "body"
     with renaming(_AS_JSON, "body"):
         return parse_document(body, name)
+
+
+def documents_in(body: bytes) -> list[Any]:
+    """The items of the JSON list in a request's body."""
+    with renaming(_AS_JSON, "body"):
+        items = parse_text(body, _AS_JSON)
+    if not isinstance(items, list):
+        raise CaseError.at("body", f"{quote(items)} is not a JSON list of cases")
+    return items
 
 
 @contextmanager

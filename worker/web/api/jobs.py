@@ -1,6 +1,5 @@
 """Routes for jobs and their results."""
 
-from functools import partial
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Header, Path, Query, Request, Response
@@ -11,11 +10,11 @@ from simulator.errors import CaseError
 from simulator.reports import MEDIA_TYPES, export
 from simulator.runs.diff import Change
 from worker.service import Event, Job, Page, Service, Status
-from worker.web.apart import apart_if_large, changes_between
-from worker.web.api.bodies import document_in, json_content
-from worker.web.api.models import Result
-from worker.web.downloads import download
-from worker.web.needs import HeavyTurn, RawBody, TheService
+from worker.web.apart import changes_between
+from worker.web.api.bodies import document_in, documents_in, json_content
+from worker.web.api.models import Batch, Result
+from worker.web.downloads import File
+from worker.web.needs import HeavyTurn, RawBody, TheResults, TheService
 
 LARGEST_PAGE = 1000
 MOST_WORKBOOK_CELLS = 2_000_000  # a larger one takes minutes to write
@@ -23,6 +22,13 @@ MOST_WORKBOOK_CELLS = 2_000_000  # a larger one takes minutes to write
 router = APIRouter(prefix="/jobs", tags=["jobs"])
 
 JobId = Annotated[str, Path(description="A job's id, or a start of it that fits one job alone.")]
+_Key = Annotated[
+    str | None,
+    Header(
+        alias="Idempotency-Key",
+        description="The same request under the same key gives the same jobs again.",
+    ),
+]
 _FILES: dict[str, Any] = {media.partition(";")[0]: {} for media in MEDIA_TYPES.values()}
 
 
@@ -36,16 +42,20 @@ def submit_job(
     response: Response,
     service: TheService,
     body: RawBody,
-    key: Annotated[
-        str | None,
-        Header(
-            alias="Idempotency-Key",
-            description="The same case under the same key gives the first job again.",
-        ),
-    ] = None,
+    key: _Key = None,
 ) -> Job:
     """Check a case and queue it. The body may also be TOML, as `application/toml`."""
     return _accepted(response, service.jobs.submit(document_in(request, body), key))
+
+
+@router.post(
+    "/batch",
+    status_code=202,
+    openapi_extra={"requestBody": {"required": True, "content": json_content("Cases")}},
+)
+def submit_batch(service: TheService, body: RawBody, key: _Key = None) -> Batch:
+    """Check a list of cases, and queue all or none. A fault's field starts with cases.N, from 0."""
+    return Batch(items=service.jobs.submit_all(documents_in(body), key))
 
 
 @router.get("")
@@ -77,11 +87,17 @@ def get_job(service: TheService, job_id: JobId) -> Job:
     return service.jobs.get(job_id)
 
 
-@router.get("/{job_id}/result", responses={200: {"model": Result, "content": _FILES}})
-def get_result(
-    service: TheService,
+@router.get(
+    "/{job_id}/result",
+    responses={
+        200: {"model": Result, "content": _FILES},
+        304: {"description": "If-None-Match holds this file's ETag."},
+    },
+)
+async def get_result(
+    request: Request,
+    results: TheResults,
     job_id: JobId,
-    _: HeavyTurn,
     extension: Annotated[
         str, Query(alias="format", json_schema_extra={"enum": [*MEDIA_TYPES]})
     ] = "json",
@@ -93,9 +109,9 @@ def get_result(
     ] = None,
 ) -> Response:
     """The result of a job that has succeeded. Any other job gives 409, saying why."""
-    job = service.jobs.get(job_id)
-    content = apart_if_large(service, partial(_exported, job.id, extension, table, figure), job)
-    return download(content, extension, job.name or job.kind, table or figure, job.id[:8])
+    job = await results.job(job_id)
+    file = await results.made(job, _exported, extension, table, figure)
+    return file.download(request, job.name or job.kind, table or figure, job.id[:8])
 
 
 @router.get("/{job_id}/case", responses={200: {"model": dict[str, Any]}})
@@ -151,7 +167,7 @@ def delete_job(service: TheService, job_id: JobId) -> None:
 
 def _exported(
     job_id: str, extension: str, table: str | None, figure: str | None, service: Service
-) -> bytes:
+) -> File:
     result = service.jobs.result(job_id)
     cells = sum(len(column) for each in result.tables.values() for column in each.values())
     if extension == "xlsx" and cells > MOST_WORKBOOK_CELLS:
@@ -160,7 +176,7 @@ def _exported(
             f"this result has {cells:,} values, and the server makes workbooks of up to "
             f"{MOST_WORKBOOK_CELLS:,}. Download its tables as CSV instead.",
         )
-    return export(result, extension, table=table, figure=figure)
+    return File(export(result, extension, table=table, figure=figure), extension)
 
 
 def _accepted(response: Response, job: Job) -> Job:

@@ -6,7 +6,7 @@ from pydantic import BaseModel, Field
 
 from simulator.errors import Problem
 from simulator.readings import Skipped
-from worker.service import Conflict, SeriesInfo
+from worker.service import Conflict, Job, SeriesInfo
 
 
 class Failure(BaseModel):
@@ -29,6 +29,12 @@ FAILURES: dict[int | str, dict[str, Any]] = {
         503: "The database cannot be used at present.",
     }.items()
 }
+
+
+class Batch(BaseModel):
+    """The jobs of a batch, in the order of its cases."""
+
+    items: tuple[Job, ...]
 
 
 class Result(BaseModel):

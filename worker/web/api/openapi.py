@@ -9,6 +9,7 @@ from pydantic.json_schema import models_json_schema
 from simulator.analyses.registry import MODULES, get_kind
 from simulator.cases.documents import parse_document
 from simulator.examples import example_names, example_text
+from worker.service.jobs import LARGEST_BATCH
 from worker.web.api.schedules import NewSchedule
 
 _REFERENCE = "#/components/schemas/{model}"
@@ -53,7 +54,9 @@ def _case_schemas() -> dict[str, Any]:
     schedule = NewSchedule.model_json_schema()
     schedule["properties"]["case"] = {"$ref": _REFERENCE.format(model="Case")}
     sections = {name: _allow_presets(section) for name, section in top["$defs"].items()}
-    return {**sections, "Case": case, "NewSchedule": schedule}
+    one = schedule["properties"]["case"]
+    batch = {"type": "array", "items": one, "minItems": 1, "maxItems": LARGEST_BATCH}
+    return {**sections, "Case": case, "Cases": batch, "NewSchedule": schedule}
 
 
 def _allow_presets(section: dict[str, Any]) -> dict[str, Any]:

@@ -1,0 +1,101 @@
+"""A process that claims its next job as it stores the last."""
+
+from contextlib import contextmanager
+from dataclasses import replace
+
+import pytest
+
+from tests.support.jobs import event_types, finished, forecast, running, split_sweep
+from tests.support.servers import until
+from tests.support.workers import Worker
+from worker.errors import UnavailableError
+from worker.queue import execution
+from worker.service import Service
+from worker.store import workers
+
+ONCE = ["queued", "started", "succeeded"]
+
+
+@pytest.fixture
+def executor(settings, database, monkeypatch):
+    monkeypatch.setattr(execution, "CHAIN_SECONDS", 600)
+    monkeypatch.setattr(execution, "_RETRY_SECONDS", 0)
+    with database.write() as connection:
+        workers.beat(connection, "here", 1)
+    return lambda: execution.Executor(settings, database, "here").run_next()
+
+
+def statuses(service, batch):
+    return [service.jobs.get(job.id).status for job in batch]
+
+
+def test_one_message_runs_several_jobs_unless_the_worker_is_stopping(service, database, executor):
+    batch = service.jobs.submit_all([forecast()] * 3)
+    executor()
+    assert statuses(service, batch) == ["succeeded"] * 3
+    with database.write() as connection:
+        workers.sign_off(connection, "here")
+    batch = service.jobs.submit_all([forecast()] * 2)
+    executor()
+    assert statuses(service, batch) == ["succeeded", "queued"]
+
+
+@pytest.mark.parametrize("committed", [True, False])
+@pytest.mark.parametrize("which", [1, 2])
+def test_a_commit_that_gets_no_answer_strands_no_job(
+    service, database, executor, monkeypatch, which, committed
+):
+    batch, write, made = service.jobs.submit_all([forecast()] * 3), database.write, []
+
+    @contextmanager
+    def unanswered():
+        made.append(None)
+        silent = len(made) == which
+        with write() as connection:
+            yield connection
+            if silent and not committed:
+                raise UnavailableError("no answer")
+        if silent:
+            raise UnavailableError("no answer")
+
+    monkeypatch.setattr(execution, "_RENEW_SECONDS", 60)
+    monkeypatch.setattr(database, "write", unanswered)
+    executor()
+    executor()
+    assert [event_types(service, job) for job in batch] == [ONCE] * 3
+
+
+@pytest.mark.slow
+def test_each_job_of_a_run_has_the_whole_time_limit_and_no_more(embedded_settings):
+    settings = replace(embedded_settings, time_limit_seconds=3)
+    names = ["first", "slow 0.7", "slow 2.4", "slow 0.2", "spin", "last"]
+    with Service(settings) as service, Worker(settings, 1).ready(service):
+        batch = service.jobs.submit_all([forecast(name) for name in names])
+        errors = {job.name: job.error for job in service.jobs.wait_all(batch) if job.error}
+    assert list(errors) == ["spin"]
+    assert "time limit of 3 s" in errors["spin"]
+
+
+@pytest.mark.slow
+def test_a_process_killed_within_a_batch_loses_only_its_own_job(service, settings):
+    cases = [forecast("die" if place == 20 else "Ring") for place in range(60)]
+    with Worker(settings).ready(service):
+        batch = [finished(service, job) for job in service.jobs.submit_all(cases)]
+    assert "3 attempts" in batch.pop(20).error
+    assert [event_types(service, job) for job in batch] == [ONCE] * 59
+
+
+@pytest.mark.slow
+def test_a_forecast_waits_for_one_slow_part_of_several_sweeps(embedded_settings):
+    with Service(embedded_settings) as service, Worker(embedded_settings, 1):
+        sweeps = [service.jobs.submit(split_sweep("slow 2", steps=1000)) for _ in range(3)]
+        running(service, sweeps[0])
+
+        def parts_started():
+            every = [each for job in sweeps for each in service.jobs.events(job.id)]
+            return [each.at for each in every if each.type == "started"]
+
+        until(lambda: len(parts_started()) > 7)
+        small = finished(service, service.jobs.submit(forecast()))
+        assert not [at for at in parts_started() if small.created_at < at < small.started_at][1:]
+        assert not any(service.jobs.get(job.id).finished for job in sweeps)
