@@ -17,6 +17,7 @@ from worker.cli.options import (
     Format,
     FormatOption,
     OutOption,
+    SectionOption,
     TableOption,
     WaitOption,
     open_service,
@@ -28,6 +29,7 @@ from worker.cli.results import Delivery, follow
 def read_case(name: str, delivery: Delivery | None = None) -> dict[str, Any]:
     """The case in a file or on standard input, with the readings file that it names read in."""
     from simulator.cases.documents import LARGEST_CASE_BYTES, parse_document
+    from simulator.runs.sections.files import sections_path
     from simulator.runs.sources import read_case_file, readings_path, with_file_read
 
     if name == "-":
@@ -36,7 +38,8 @@ def read_case(name: str, delivery: Delivery | None = None) -> dict[str, Any]:
         document = read_case_file(name)
     folder = Path(name).parent
     if delivery:
-        delivery.spare([Path(name), *filter(None, [readings_path(document, folder)])])
+        named = readings_path(document, folder), sections_path(document, folder)
+        delivery.spare([Path(name), *filter(None, named)])
     return with_file_read(document, folder)
 
 
@@ -47,12 +50,15 @@ def run(
     table: TableOption = None,
     figure: FigureOption = None,
     fail_on: FailOnOption = None,
+    section: SectionOption = None,
 ) -> None:
     """Work out a case here, and store nothing."""
     from simulator.runs.plan import prepare
 
     delivery = Delivery(form, out, table, figure, fail_on)
     plan = prepare(read_case(case, delivery))
+    if section is not None:
+        plan = prepare(plan.section(section))
     with ExitStack() as stack:
         if plan.series:
             plan = plan.on(stack.enter_context(open_service()).jobs.stored_now(plan.series))

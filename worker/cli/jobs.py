@@ -14,6 +14,7 @@ from worker.cli.options import (
     FormatOption,
     JobArgument,
     OutOption,
+    SectionOption,
     TableOption,
     WaitOption,
     open_service,
@@ -92,11 +93,14 @@ def result(
     table: TableOption = None,
     figure: FigureOption = None,
     fail_on: FailOnOption = None,
+    section: SectionOption = None,
 ) -> None:
     """Give a job's result."""
     delivery = Delivery(form, out, table, figure, fail_on)
     with open_service() as service:
         job = service.jobs.get(job_id)
+        if section is not None:
+            job, wait = service.jobs.section(job.id, section), True
         delivery.deliver(await_result(service, job) if wait else service.jobs.result(job.id))
 
 
@@ -143,6 +147,7 @@ def diff(before: JobArgument, after: JobArgument, form: FormatOption = Format.TA
             job for job in map(service.jobs.get, (before, after)) if job.status != "succeeded"
         ]
     names = ["section", "name", "before", "after", "change"]
+    names += ["reason"] if any(change["reason"] for change in changes) else []
     columns = {name.capitalize(): itemgetter(name) for name in names}
     show_records(changes, names, form, columns, "No differences.")
     for job in unfinished:

@@ -159,6 +159,12 @@ def rerun_job(response: Response, service: TheService, job_id: JobId) -> Job:
     return _accepted(response, service.jobs.rerun(job_id))
 
 
+@router.post("/{job_id}/sections", status_code=202)
+def open_section(response: Response, service: TheService, job_id: JobId, name: str) -> Job:
+    """The job that runs one section of a tunnel alone, on the same readings. It is queued once."""
+    return _accepted(response, service.jobs.section(job_id, name))
+
+
 @router.delete("/{job_id}", status_code=204)
 def delete_job(service: TheService, job_id: JobId) -> None:
     """Delete a finished job with its result."""
