@@ -33,7 +33,8 @@ def parsed(
 ) -> Series:
     """Two lists as a series, by the section's options for reading."""
     options: dict[str, Any] = {f.name: getattr(readings, f.name) for f in fields(ReadOptions)}
-    return series_from_lists(time or (), value or (), ReadOptions(**options | {"unit": unit}))
+    options["unit"] = unit
+    return series_from_lists(time or (), value or (), ReadOptions(**options))
 
 
 def ages_of(series: Series, start: datetime | None, start_field: str) -> Array:

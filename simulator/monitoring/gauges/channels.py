@@ -122,7 +122,8 @@ def require_known(readings: GaugeReadings, names: list[str]) -> None:
 
 def _traces(case: MonitoringCase, key: str, unit: str | None, notes: list[str]) -> list[Trace]:
     """The one list or table under `key`, or each of several."""
-    readings, traces = case.readings, []
+    readings = case.readings
+    traces: list[Trace] = []
     given = getattr(readings, key)
     several = holds_several(given)
     for index, entry in enumerate(given if several else [given]):

@@ -9,7 +9,7 @@ from simulator.inference.noise import spikes_in
 from simulator.mechanics.arrays import Array, floats
 from simulator.monitoring.gauges.channels import Trace
 from simulator.monitoring.gauges.clocks import covered, distance, log_time, usual_intervals
-from simulator.monitoring.gauges.trend import Trend, block_means, steps_at
+from simulator.monitoring.gauges.trend import Fit, Trend, block_means, steps_at
 from simulator.units.instruments import CELSIUS, convert, family_of
 
 COLDEST, HOTTEST = -50.0, 100.0
@@ -85,7 +85,8 @@ def fit_factor(days: Array, values: Array, heat: Array, steps: Array, t0: float)
     if not trend.tells(warmth):
         return None
     trend, kept = trend.without_outliers(warmth)
-    fit, rivals = trend.fit(warmth[kept]), {}
+    fit = trend.fit(warmth[kept])
+    rivals: dict[float, Fit] = {}
     for lag in (*_LAGS, *-_LAGS):
         if 4 * abs(lag) < days[-1] - days[0]:
             felt = block_means(starts, _lagged(days, heat, lag))[kept]

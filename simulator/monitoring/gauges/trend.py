@@ -61,7 +61,7 @@ class Trend:
         """The coefficient of a column that it `tells`."""
         return self._fit(column)[0]
 
-    def without_outliers(self, column: Array) -> tuple["Trend", Array]:
+    def without_outliers(self, column: Array) -> tuple["Trend", NDArray[np.intp]]:
         """The same without the few blocks that their neighbours belie, and the rows that stay."""
         trend, rows = self, np.arange(len(column))
         for _ in range(min(_MOST_OUTLIERS, len(column) // 8)):
