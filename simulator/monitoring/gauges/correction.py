@@ -195,7 +195,7 @@ class Correction:
         if len(days) < thermal.FEWEST_TO_FIT:
             cause = f"that needs {thermal.FEWEST_TO_FIT} readings from t0 on, not {len(days)}"
         elif fit is None:
-            cause = "the temperature does not vary apart from the trend of the load"
+            cause = "the temperature does not vary enough apart from the trend of the load"
         elif (
             fit.error > abs(fit.factor) / 2
             and fit.error * np.abs(heat - reference).max() > DOUBTFUL * self.level

@@ -4,13 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from simulator.inference.noise import spikes_in
 from simulator.inference.percentiles import robust_sd
 from simulator.mechanics.arrays import Array, Mask
 from simulator.monitoring.gauges.clocks import log_time
 from simulator.monitoring.gauges.trend import Trend, block_means, steps_at
 
 # Going away from the reset: single readings, and then ever larger blocks.
-_EDGES = np.unique(np.concatenate([np.arange(13), np.geomspace(12, 240, 17).astype(int)]))
+_SINGLE = 12
+_EDGES = np.union1d(np.arange(_SINGLE + 1), np.geomspace(_SINGLE, 240, 17).astype(int))
 _ZONES = 0.5  # days by which a local date may differ from UTC
 _AROUND = 4  # readings whose median shows the level on one side of a place
 _NEARBY = 30  # readings within which a misdated reset is looked for
@@ -52,7 +54,11 @@ def estimate(days: Array, values: Array, row: int, others: Array, t0: float) -> 
         rows = rows[days[rows] >= t0]
     if len(rows) < 4 or not rows[0] < row <= rows[-1]:
         return None
-    days, at, values, place = days[rows], log_time(days[rows], t0), values[rows], row - rows[0]
+    # A spike would hide in a block's mean. Single readings are judged by the fit itself.
+    spikes = spikes_in(values[rows], float(np.median(np.abs(values[rows]))))
+    rows = rows[~spikes | (np.abs(rows - row) <= _SINGLE)]
+    days, values, place = days[rows], values[rows], np.searchsorted(rows, row)
+    at = log_time(days, t0)
     edges = np.concatenate([[0], place - _EDGES, place + _EDGES, np.searchsorted(days, others)])
     starts = np.unique(edges[(edges >= 0) & (edges < len(rows))])
     given = (days, at, values, steps_at(days, others), rows >= row)

@@ -1,6 +1,8 @@
 """A gauge's temperature at each reading, and the thermal factor that its record shows."""
 
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,7 +11,7 @@ from simulator.inference.noise import spikes_in
 from simulator.mechanics.arrays import Array, floats
 from simulator.monitoring.gauges.channels import Trace
 from simulator.monitoring.gauges.clocks import covered, distance, log_time, usual_intervals
-from simulator.monitoring.gauges.trend import Fit, Trend, block_means, steps_at
+from simulator.monitoring.gauges.trend import Trend, block_means, steps_at
 from simulator.units.instruments import CELSIUS, convert, family_of
 
 COLDEST, HOTTEST = -50.0, 100.0
@@ -17,9 +19,13 @@ FEWEST_TO_FIT = 8
 _SHORT_GAP, _LONG_GAP = 2.0, 92.0  # days: always bridged, and never
 _MOST_HELD = 1.0  # days beyond the first or the last temperature
 _BLOCKS = 72
+_GOLDEN = (5**0.5 - 1) / 2
 _LAGS = np.array([0.05, 0.12, 0.3, 1, 2, 4, 7, 11, 16, 23, 32, 45, 65, 90])  # days
 _LAG_GRID = 2**15
+_OWN_SHARE = 0.15  # of the temperature's variation, that no smooth load could mimic
 _CLEAR_EVIDENCE = 5.0  # in natural logarithms
+
+_Sampling = Callable[[Any], Array]
 
 
 class Thermal(NamedTuple):
@@ -72,33 +78,46 @@ def fit_factor(days: Array, values: Array, heat: Array, steps: Array, t0: float)
     if calm.sum() > _BLOCKS:  # with fewer, each is a block, and is judged below
         days, values, heat = days[calm], values[calm], heat[calm]
     at = log_time(days, t0)
-    edges = np.searchsorted(days, [*np.linspace(days[0], days[-1], _BLOCKS)[:-1], *steps])
-    early = np.searchsorted(at, np.linspace(at[0], at[-1], _BLOCKS // 4)[:-1])
-    starts = (
-        np.unique(np.concatenate([edges, early])) if len(days) > _BLOCKS else np.arange(len(days))
-    )
-    starts = starts[starts < len(days)]
-    block_days, block_at, means, known, warmth = (
-        block_means(starts, each) for each in (days, at, values, steps_at(days, steps), heat)
-    )
-    trend = Trend(block_days, block_at, np.diff(starts, append=len(days)), means, known)
-    if not trend.tells(warmth):
+    for means_of, counts in _samplings(days, at, steps):
+        # A temperature that only drifts could stand in for the load's own curve: so fit that too.
+        curve = np.vander((means_of(at) - at.mean()) / np.ptp(at), 4)[:, :2]
+        known = np.column_stack([means_of(steps_at(days, steps)), curve])
+        trend = Trend(means_of(days), means_of(at), counts, means_of(values), known)
+        warmth = means_of(heat)
+        if trend.tells(warmth - warmth.mean(), _OWN_SHARE):
+            break
+    else:
         return None
     trend, kept = trend.without_outliers(warmth)
-    fit = trend.fit(warmth[kept])
-    rivals: dict[float, Fit] = {}
-    for lag in (*_LAGS, *-_LAGS):
-        if 4 * abs(lag) < days[-1] - days[0]:
-            felt = block_means(starts, _lagged(days, heat, lag))[kept]
-            rivals |= {float(lag): trend.fit(felt)} if trend.tells(felt) else {}
-    best = max(rivals, key=lambda lag: rivals[lag].evidence, default=None)
-    if best is None or rivals[best].evidence < fit.evidence + _CLEAR_EVIDENCE:
-        return Thermal(-fit.value, fit.error, 0.0, 0.0)
-    # The factor that leaves least of the lagging effect behind.
-    fit, felt = rivals[best], _lagged(days, heat, best)
+    fit, felt, lag = trend.fit(warmth[kept]), heat, 0.0
+    best = fit.evidence + _CLEAR_EVIDENCE
+    for memory in _LAGS[np.ptp(days) > 4 * _LAGS]:
+        behind, ahead = _lagged(days, heat, memory), _lagged(days, heat, -memory)
+        # Smoothing alone helps a noisy thermometer, and must not pass for a lag.
+        for delay, other in ((0, (behind + ahead) / 2), (memory, behind), (-memory, ahead)):
+            if trend.tells(column := means_of(other)[kept]):
+                rival = trend.fit(column)
+                if (evidence := rival.evidence - _CLEAR_EVIDENCE * bool(delay)) > best:
+                    best, fit, felt, lag = evidence, rival, other, float(delay)
+    # The factor that leaves least behind of the temperature that the gauge feels.
     share = float(np.cov(felt, heat)[0, 1] / heat.var(ddof=1))
     left = abs(fit.value) * float(np.std(felt - share * heat))
-    return Thermal(-fit.value * share, fit.error * abs(share), best, left)
+    return Thermal(-fit.value * share, fit.error * abs(share), lag, left)
+
+
+def _samplings(days: Array, at: Array, steps: Array) -> Iterator[tuple[_Sampling, Array]]:
+    """Ways to reduce a record, each with the number of readings behind each of its values.
+
+    Means of blocks show the seasons. Single readings, unevenly spread, show a daily cycle.
+    """
+    rows = np.arange(len(days))
+    if len(days) > _BLOCKS:
+        even = np.searchsorted(days, [*np.linspace(days[0], days[-1], _BLOCKS)[:-1], *steps])
+        early = np.searchsorted(at, np.linspace(at[0], at[-1], _BLOCKS // 4)[:-1])
+        starts = np.union1d(even[even < len(days)], early)
+        yield partial(block_means, starts), floats(np.diff(starts, append=len(days)))
+        rows = np.unique((np.arange(_BLOCKS) * _GOLDEN % 1 * len(days)).astype(int))
+    yield lambda values: floats(values[rows]), np.ones(len(rows))
 
 
 def _lagged(days: Array, heat: Array, lag: float) -> Array:

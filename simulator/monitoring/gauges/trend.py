@@ -52,10 +52,10 @@ class Trend:
         self._values = self._whiten @ (values - values.mean())
         self._floor = (_FINEST * np.ptp(values)) ** 2 + 1e-30
 
-    def tells(self, column: Array) -> bool:
-        """Whether the column differs from what is fitted anyway, with a reading to spare."""
+    def tells(self, column: Array, share: float = 1e-7) -> bool:
+        """Whether that share of the column is not fitted anyway, with a reading to spare."""
         own = np.linalg.norm(self._contrasts.T @ column)
-        return self._contrasts.shape[1] > 1 and bool(own > 1e-7 * np.linalg.norm(column))
+        return self._contrasts.shape[1] > 1 and bool(own > share * np.linalg.norm(column))
 
     def fit(self, column: Array) -> Fit:
         """The coefficient of a column that it `tells`."""
