@@ -28,7 +28,8 @@ def read_bytes(path: str | os.PathLike[str], limit: int, field: str = "") -> byt
         cause = getattr(error, "strerror", None) or error
         raise CaseError.at(field, f"cannot read {os.fspath(path)}: {cause}") from None
     if large or len(data) > limit:
-        raise CaseError.at(field, f"{os.fspath(path)} is past the limit of {limit >> 20} MB")
+        megabytes = limit // (10**6 if limit % 2**20 else 2**20)  # as the limit was meant
+        raise CaseError.at(field, f"{os.fspath(path)} is past the limit of {megabytes} MB")
     return data
 
 
