@@ -69,6 +69,8 @@ def dates_of(case: LiningCase, days: ArrayLike, name: str = "date") -> dict[str,
     built = np.datetime64(case.tunnel.built.replace(tzinfo=None), "s")
     finite = np.isfinite(floats(days))
     seconds = np.rint(np.where(finite, floats(days), 0) * 86_400).astype("timedelta64[s]")
-    dates = np.asarray(np.datetime_as_string(built + seconds, unit="D")).astype(object)
-    dates[~finite] = None
+    dates = np.asarray(np.datetime_as_string(built + seconds, unit="D"))
+    if not finite.all():
+        dates = dates.astype(object)
+        dates[~finite] = None
     return {name: dates}

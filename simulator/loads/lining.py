@@ -33,10 +33,10 @@ class Lining:
         self.numbers = section.numbers_of(case) | self.values
         self._order = sorted(range(len(case.stages)), key=lambda i: case.age(case.stages[i].at))
         self.stage_days = np.array([0.0, *(case.age(case.stages[i].at) for i in self._order)])
-        self._strip: tuple[int, StripLoading] | None = None
+        self._strips: dict[int, StripLoading] = {}
         self._kept: dict[Callable[..., Any], Any] = {}
 
-    @property
+    @cached_property
     def shape(self) -> tuple[int, ...]:
         """The shape of the variants: () for a single tunnel."""
         return np.broadcast_shapes(*(value.shape for value in self.values.values()))
@@ -109,14 +109,18 @@ class Lining:
 
     def strip(self, stage: int) -> StripLoading:
         """D, w, q and the pore pressure in a stage."""
-        if self._strip is None or self._strip[0] != stage:
-            self._strip = stage, section.loading(self.case.ground, self._staged(stage))
-        return self._strip[1]
+        if stage not in self._strips:
+            if self.values:  # many variants in many stages would fill the memory
+                self._strips.clear()
+            self._strips[stage] = section.loading(self.case.ground, self._staged(stage))
+        return self._strips[stage]
 
     def strip_at(self, time: ArrayLike) -> StripLoading:
         """D, w, q and the pore pressure at these ages."""
+        if len(self.stage_days) == 1:
+            return self.strip(0)
         stages = self.stage_at(time)
-        first, *later = range(np.min(stages), np.max(stages) + 1)
+        first, *later = range(stages.min(), stages.max() + 1)
         strip = self.strip(first)
         for stage in later:
             pairs = zip(self.strip(stage), strip, strict=True)

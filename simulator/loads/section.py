@@ -112,6 +112,6 @@ def ground_refusals(ground: Ground, numbers: Numbers) -> Iterator[Flag]:
 
 def refuse(flags: Sequence[Flag]) -> None:
     """Raise `CaseError` for the refusals that apply."""
-    problems = [Problem(flag.field, flag.message) for flag in flags if np.any(flag.rows)]
+    problems = [Problem(flag.field, flag.message) for flag in flags if np.count_nonzero(flag.rows)]
     if problems:
         raise CaseError(dict.fromkeys(problems))

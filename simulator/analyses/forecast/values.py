@@ -56,9 +56,10 @@ def _shared(lining: Lining, values: dict[str, Any]) -> dict[str, Any]:
 def stage_table(lining: Lining) -> dict[str, Any]:
     """The values that the models take in each stage, and the load as the stage begins."""
     days = np.unique(lining.stage_days)
-    strip = lining.strip_at(days)
+    state = lining.at(days)
+    strip = state.strip
     columns = {**strip_values(strip), "overburden_kpa": strip.overburden}
-    columns |= {f"{model}_kpa": lining.pressure(model, days) for model in lining.models}
+    columns |= {f"{model}_kpa": state.pressure(model) for model in lining.models}
     return {
         "age": [age_text(day) for day in days],
         "time_day": days,
