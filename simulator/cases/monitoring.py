@@ -1,12 +1,12 @@
 """The cases that set a forecast beside gauge readings: a comparison and a calibration."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import field_validator, model_validator
+from pydantic import WrapValidator, field_validator, model_validator
 
 from simulator.cases.base import Section
 from simulator.cases.distributions import Distribution, Uncertain
-from simulator.cases.fields import AnyCase, Count, Quantity
+from simulator.cases.fields import Count, Quantity
 from simulator.cases.forecast import (
     MOST_SAMPLES,
     RELAXATION_LAW,
@@ -14,25 +14,50 @@ from simulator.cases.forecast import (
     Relaxation,
     Uncertainty,
 )
+from simulator.cases.interaction import CREEP_RATE, Creep, Excavation
 from simulator.cases.readings import GaugeReadings
 from simulator.cases.words import words
 from simulator.errors import CaseError
 from simulator.units import Dimension
+from simulator.units.conversion import tidy
 
+ENSEMBLE = "ensemble"
 _FRICTION = Quantity(Dimension.NUMBER, 0, 5, uncertain=True)
 # Each wide prior is uniform, from 0 to this.
 WIDE_PRIORS = {"alpha": 2.5, "beta": 0.5, "floor": 1.0}
+_WIDE_CREEP_RATE = 0.5
+_WIDE_VOLUME_LOSS, _MOST_VOLUME_LOSS = 3, 0.1  # the first is a multiple of the case's own
+
+
+def _model_name(value: object, _: object) -> str:
+    if not isinstance(value, str):
+        raise ValueError("give the name of a model, such as arch")
+    return tidy(value).lower()
+
+
+# These are what a form offers. Any name passes here, and the list of load models then judges it.
+_ModelName = Annotated[
+    Literal["ensemble", "arch", "terzaghi", "creep", "consolidation"], WrapValidator(_model_name)
+]
+_GOES_BY = "The one that the headline, the status and the checklist go by."
 
 
 class Monitoring(Section):
     """How the status is judged."""
 
-    model: Annotated[Literal["arch", "terzaghi"], AnyCase] = words(
-        "Model", "The one that the status and the checklist go by.", "arch"
-    )
+    model: _ModelName | None = words("Model", _GOES_BY, None, blank="the case's first model")
     tolerance: Annotated[float, Quantity(Dimension.NUMBER, 0, 1)] | None = words(
         "Tolerance", "The band's least half-width, as a share of the forecast: 10 %.", None
     )
+    ceiling: Annotated[float, Quantity(Dimension.PRESSURE, 1e-06, 100000)] | None = words(
+        "Ceiling", "The most that the load can reach.", None, blank="the overburden"
+    )
+
+
+class CalibrationMonitoring(Monitoring):
+    """How the status is judged."""
+
+    model: _ModelName = words("Model", _GOES_BY, ENSEMBLE)
 
 
 class MonitoringCase(LiningCase):
@@ -66,9 +91,14 @@ class WidePrior(Uncertain):
     @classmethod
     def on(cls, name: str) -> Self:
         """The wide prior of alpha, beta or floor."""
-        return cls.of(
-            Distribution("uniform", (0.0, WIDE_PRIORS[name]), _FRICTION.least, _FRICTION.most)
-        )
+        return cls.up_to(WIDE_PRIORS[name], _FRICTION.most)
+
+    @classmethod
+    def up_to(cls, high: float, most: float, typed: float | None = None) -> Self:
+        """Uniform from 0 to `high`. As a number it is the one that was `typed`, or its mean."""
+        prior = cls(high / 2 if typed is None else typed)
+        prior.distribution = Distribution("uniform", (0.0, high), 0.0, most)
+        return prior
 
 
 class Priors(Relaxation):
@@ -106,6 +136,32 @@ class Priors(Relaxation):
         return self
 
 
+class CreepPriors(Creep):
+    """The log law of creep before the readings are known."""
+
+    rate: Annotated[float, CREEP_RATE] = words(
+        "Creep rate, ψ",
+        "The prior of creep strain over elastic strain, for each unit of ln(1 + t/t₀).",
+        default_factory=lambda: WidePrior.up_to(_WIDE_CREEP_RATE, CREEP_RATE.most),
+    )
+
+
+def _with_wide_creep(creep: CreepPriors, excavation: Excavation) -> dict[str, Any]:
+    """The two sections with wide priors in place, unless either has a prior of the case's own."""
+    ((key, given),) = excavation.leaves()
+    if Uncertain in (type(creep.rate), type(given)):
+        return {}
+    rate = WidePrior.up_to(max(_WIDE_CREEP_RATE, creep.rate), CREEP_RATE.most, creep.rate)
+    start = WidePrior.up_to(1.0, 1.0, given)
+    if key == "volume_loss":
+        high = min(float(f"{_WIDE_VOLUME_LOSS * given:.6g}"), _MOST_VOLUME_LOSS)
+        start = WidePrior.up_to(high, _MOST_VOLUME_LOSS, given)
+    return {
+        "creep": creep.model_copy(update={"rate": rate}),
+        "excavation": excavation.model_copy(update={key: start}),
+    }
+
+
 class PosteriorSampling(Uncertainty):
     """How the calibrated inputs are sampled."""
 
@@ -120,13 +176,24 @@ class CalibrationCase(MonitoringCase):
     kind: Literal["calibration"] = words(
         "Calibrate", "Fit the forecast to the readings, with error bands."
     )
-    relaxation: Priors = words(
+    relaxation: Priors | None = words(
         "Relaxation",
         RELAXATION_LAW,
         note="In a calibration, distributions are the priors. If none of α, β and the floor has"
         " one, all three get wide priors, and exact values here are not used.",
         default_factory=Priors,
         validate_default=True,
+        switch=False,
+    )
+    creep: CreepPriors | None = words(
+        "Creep",
+        "The clay creeps in shear, and leans on the lining. It needs the lining, the excavation,"
+        " and the ground's undrained strength and shear modulus.",
+        None,
+        note="If neither the rate nor the excavation has a distribution, both get wide priors.",
+    )
+    monitoring: CalibrationMonitoring = words(
+        "How the status is judged", default_factory=CalibrationMonitoring, advanced=True
     )
     uncertainty: PosteriorSampling = words(
         "Sampling", default_factory=PosteriorSampling, advanced=True
@@ -134,5 +201,22 @@ class CalibrationCase(MonitoringCase):
 
     @field_validator("relaxation")
     @classmethod
-    def _with_wide_priors(cls, priors: Priors) -> Priors:
-        return priors.completed()
+    def _with_wide_priors(cls, priors: Priors | None) -> Priors | None:
+        return priors and priors.completed()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _creep_may_stand_alone(cls, data: Any) -> Any:
+        """The relaxation models are not pressed on a case of creep that cannot give their width."""
+        if not isinstance(data, dict) or data.get("relaxation") is not None:
+            return data
+        keys = (("ground", "friction_angle"), ("tunnel", "yielding_width"))
+        has_width = any(isinstance(data.get(s), dict) and key in data[s] for s, key in keys)
+        rest = {key: value for key, value in data.items() if key != "relaxation"}
+        return rest if has_width or data.get("creep") is None else rest | {"relaxation": None}
+
+    @model_validator(mode="after")
+    def _creep_has_priors(self) -> Self:
+        if self.creep and self.excavation:
+            vars(self).update(_with_wide_creep(self.creep, self.excavation))
+        return self

@@ -38,8 +38,16 @@ class Noise(NamedTuple):
     season: float  # the yearly cycle's amplitude (kPa)
 
 
-def learn_noise(blocks: Blocks, residual: Array, gradients: Array, level: float) -> Noise:
-    """From the block means' residuals about a good fit, and that fit's gradients (kPa)."""
+def learn_noise(
+    blocks: Blocks, residual: Array, gradients: Array, level: float, drift: float = 0.0
+) -> Noise:
+    """From the block means' residuals about a good fit, and that fit's gradients (kPa).
+
+    `drift` is the standard deviation of a steady drift since t = 0 (kPa/day). It is not learnt.
+    """
+    drifted = drift * blocks.means(blocks.reading_days)
+    if drift:
+        gradients = np.column_stack([gradients, drifted])
     memories, cycle = _memories(blocks.reading_days), _yearly_terms(blocks)
     wander = np.array([blocks.correlation(memory) for memory in memories])
     jitter = _JITTERS[:, None, None]
@@ -53,7 +61,7 @@ def learn_noise(blocks: Blocks, residual: Array, gradients: Array, level: float)
     covariance = np.tensordot(variances, shapes, 2) + season * cycle @ cycle.T
     covariance += _FINEST**2 * np.eye(len(residual))
     return Noise(
-        level**2 * covariance,
+        level**2 * covariance + np.outer(drifted, drifted),
         level * float(np.sqrt(variances.sum() + season * (1 + _OVERTONE**2))),
         float(np.exp(weights.sum(axis=(1, 2, 3)) @ np.log(memories))),
         level * float(np.sqrt(2 * season)),

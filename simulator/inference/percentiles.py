@@ -25,6 +25,11 @@ def robust_sd(deviations: Array) -> float:
     return 1.4826 * float(np.median(np.abs(deviations)))
 
 
+def scatter_of(values: Array) -> float:
+    """The standard deviation from one value to the next, unmoved by trend or steps."""
+    return robust_sd(np.diff(values, 2)) / 6**0.5 if len(values) > 4 else 0.0
+
+
 def _percentile(values: Array, pilot: Array, share: float) -> float:
     place = share * (len(values) - 1)
     lower, upper = math.floor(place), math.ceil(place)

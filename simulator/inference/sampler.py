@@ -42,6 +42,8 @@ class Cloud:
         self._shape = len(is_normal), size
         self._points = self._from_prior()
         self._fit = log_likelihood(self._points)
+        # The log of the likelihood's mean over the possible part of the prior, once drawn from.
+        self.log_evidence = -float(np.log(max(np.isfinite(self._fit).mean(), 1 / size)))
         # A random walk needs about as many accepted steps as it has dimensions to forget its start.
         self._steps = max(len(is_normal) / 3, (len(is_normal) / 3) ** 1.5)
 
@@ -94,6 +96,7 @@ class Cloud:
     def _resample(self, rise: float) -> None:
         size = self._shape[1]
         cumulative = np.cumsum(np.exp(rise * (self._fit - self._fit.max())))
+        self.log_evidence += float(rise * self._fit.max() + np.log(cumulative[-1] / size))
         marks = (np.arange(size) + self._rng.random()) / size * cumulative[-1]
         rows = self._rng.permutation(np.searchsorted(cumulative, marks))
         self._points, self._fit = self._points[:, rows], self._fit[rows]

@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from simulator.cases.monitoring import MonitoringCase
+from simulator.cases.monitoring import ENSEMBLE, MonitoringCase
 from simulator.inference.percentiles import robust_sd
 from simulator.inference.sampling import share_text
 from simulator.loads.ages import age_text
 from simulator.loads.lining import Lining
-from simulator.loads.registry import Model, get_model
+from simulator.loads.registry import Model
 from simulator.monitoring.checklist import Check
+from simulator.monitoring.chief import chief_of, phrase_of
 from simulator.monitoring.record import Record
 from simulator.monitoring.residuals import Band
 from simulator.units.conversion import DAYS_PER_YEAR
@@ -22,6 +23,8 @@ _STALE_DAYS, _STALE_INTERVALS = 30.0, 3
 _CLOCK_SLACK_DAYS = 2.0
 _WATCHED_CHANCE = 0.05
 _STRETCHES = 8
+_DRIFT_SDS = 2
+_LEAST_SHARE = 0.1
 
 
 def shared_checks(
@@ -34,8 +37,9 @@ def shared_checks(
         yield _forecast_under_limit(case, summary)
     yield _fresh(case, record)
     yield _plausible(case, record)
-    yield _under_overburden(record)
+    yield _under_overburden(case, record)
     yield _not_falling(case, record)
+    yield from record.checks
 
 
 def _persists(outside: Any) -> bool:
@@ -44,10 +48,10 @@ def _persists(outside: Any) -> bool:
 
 
 def _within_band(case: MonitoringCase, record: Record, bands: Mapping[Model, Band]) -> Check:
-    statement, model = "The latest readings lie in the band", case.monitoring.model
+    statement, model = "The latest readings lie in the band", chief_of(case)
     sides = {name: band.side(record.pressure)[record.latest] for name, band in bands.items()}
     side, band = sides[model], bands[model]
-    owner = get_model(model).phrase
+    owner = phrase_of(model)
     where = f"the band of {owner}, now {band.low[-1]:.4g} to {band.high[-1]:.4g} kPa"
     last = f"{record.pressure[-1]:.4g} kPa"
     for direction, word in ((1, "above"), (-1, "below")):
@@ -57,7 +61,7 @@ def _within_band(case: MonitoringCase, record: Record, bands: Mapping[Model, Ban
                 f" the last is {last}."
             )
             for other in (name for name in sides if not sides[name].any()):
-                finding += f" They fit {get_model(other).phrase}; see monitoring.model."
+                finding += f" They fit {phrase_of(other)}; see monitoring.model."
             return Check(statement, False, finding, "alert" if direction > 0 else "watch")
     if side[-1]:
         finding = f"The last reading, {last}, lies outside {where}. It may be a spike."
@@ -79,10 +83,10 @@ def _readings_under_limit(record: Record, limit: float) -> Check:
 
 
 def _forecast_under_limit(case: MonitoringCase, summary: Mapping[str, Any]) -> Check:
-    statement, model = "The forecast stays under the limit", case.monitoring.model
+    statement, model = "The forecast stays under the limit", chief_of(case)
     day = float(summary[f"{model}_limit_day"])
     chance = summary.get(f"{model}_limit_probability")
-    subject = f"By {get_model(model).phrase}, the limit of {float(summary['limit_kpa']):.4g} kPa"
+    subject = f"By {phrase_of(model)}, the limit of {float(summary['limit_kpa']):.4g} kPa"
     life = f"within the design life of {age_text(case.last_day)}"
     if np.isfinite(day):
         odds = "" if chance is None else f" (a chance of {share_text(chance)})"
@@ -125,6 +129,8 @@ def _plausible(case: MonitoringCase, record: Record) -> Check:
     finding = f"A typical reading is {typical:.4g} kPa, {share_text(share)} of the overburden."
     lining, middle = Lining(case), record.days[len(record) // 2]
     least = min(float(lining.pressure(model, middle)) for model in lining.models)
+    if chief_of(case) == ENSEMBLE:  # it expects no particular load
+        least = min(least, _LEAST_SHARE * float(record.overburden[-1]))
     if typical <= 0:
         advice = "That is no load at all: check readings.sign and readings.zero_offset."
     elif share > 1.5 or typical < least / 4:
@@ -139,12 +145,19 @@ def _plausible(case: MonitoringCase, record: Record) -> Check:
     return Check(statement, False, f"{finding} {advice}", "watch")
 
 
-def _under_overburden(record: Record) -> Check:
-    statement, over = "The readings are under the overburden", record.pressure > record.overburden
-    over &= ~np.isclose(record.pressure, record.overburden)
+def _under_overburden(case: MonitoringCase, record: Record) -> Check:
+    statement, name, lining = (
+        "The readings are under the overburden",
+        "the overburden",
+        Lining(case),
+    )
+    most = lining.overburden(chief_of(case), lining.strip_at(record.days))
+    if case.monitoring.ceiling is not None:
+        name, most = "monitoring.ceiling", np.array(case.monitoring.ceiling)
+    over = (record.pressure > most) & ~np.isclose(record.pressure, most)
     if not over.any():
-        return Check(statement, True, "No reading exceeds the overburden.")
-    finding = f"Readings that exceed the overburden: {over.sum():,} of {len(over):,}."
+        return Check(statement, True, f"No reading exceeds {name}.")
+    finding = f"Readings that exceed {name}: {over.sum():,} of {len(over):,}."
     if over.mean() < 0.05 and not _persists(over[record.latest]):
         return Check(statement, True, f"{finding} So few may be spikes.")
     advice = "These models cannot give that. Look for swelling, grouting, heat or a gauge fault."
@@ -154,7 +167,8 @@ def _under_overburden(record: Record) -> Check:
 def _not_falling(case: MonitoringCase, record: Record) -> Check:
     statement = "The readings do not fall with time"
     stages = Lining(case).stage_at(record.days)
-    falls = [_fall(record, np.flatnonzero(stages == stage)) for stage in np.unique(stages)]
+    drift = case.readings.drift or 0.0
+    falls = [_fall(record, np.flatnonzero(stages == stage), drift) for stage in np.unique(stages)]
     drop, day = max(falls)
     if not drop:
         return Check(statement, True, "There is no lasting fall beyond scatter and season.")
@@ -165,7 +179,7 @@ def _not_falling(case: MonitoringCase, record: Record) -> Check:
     return Check(statement, False, finding, "watch")
 
 
-def _fall(record: Record, rows: Any) -> tuple[float, float]:
+def _fall(record: Record, rows: Any, drift: float) -> tuple[float, float]:
     """How far one stage's readings end below an earlier level, and that level's age; or nil.
 
     Medians of stretches of the record are compared. A stretch is a year if there are two, so
@@ -188,6 +202,8 @@ def _fall(record: Record, rows: Any) -> tuple[float, float]:
     steady = len(levels) > 2 and (np.diff(levels) < 0).all()
     season = 0.0 if yearly else 0.05 * record.level * min(span / 90, 1)
     allowed = 0.002 * record.level + (scatter if yearly or steady else 3 * scatter)
+    peak = float(np.median(days[stretches[int(levels.argmax())]]))
+    allowed += _DRIFT_SDS * drift * (np.median(days[stretches[-1]]) - peak)
     if drop <= allowed + (0.0 if steady and span > 300 else season):
         return 0.0, 0.0
-    return drop, float(np.median(days[stretches[int(levels.argmax())]]))
+    return drop, peak

@@ -11,6 +11,7 @@ from simulator.loads.ages import dates_of
 from simulator.loads.registry import Model
 from simulator.mechanics.arrays import Array, Mask
 from simulator.mechanics.empirical import fit_log_law
+from simulator.monitoring.chief import chief_of
 from simulator.monitoring.inline_readings import rows_to_show, thinning_notes
 from simulator.monitoring.record import Record
 
@@ -36,6 +37,11 @@ class Band(NamedTuple):
 def rms(values: Array) -> float:
     """The root mean square."""
     return float(np.sqrt(np.mean(values**2)))
+
+
+def without_drift(days: Array, residual: Array, drift: float) -> Array:
+    """Less the steady drift since t = 0 that fits best, within three times `drift` (kPa/day)."""
+    return residual - np.clip(days @ residual / (days @ days), -3 * drift, 3 * drift) * days
 
 
 def residuals(
@@ -81,7 +87,7 @@ def residuals(
         "empirical_rmse_kpa": rms(columns["empirical_residual_kpa"][used]),
         "empirical_final_kpa": law.at(case.last_day) if case.last_day else None,
     }
-    rows = rows_to_show(days, columns[f"{case.monitoring.model}_residual_kpa"])
+    rows = rows_to_show(days, columns[f"{chief_of(case)}_residual_kpa"])
     table = {"time_day": days[rows], **dates_of(case, days[rows])}
     table |= {name: values[rows] for name, values in columns.items()}
     return Outcome(summary, {"residuals": table}, thinning_notes(len(rows), len(record)))

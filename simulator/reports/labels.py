@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from simulator.analyses.registry import get_kind
@@ -24,6 +24,12 @@ _UNITS = {
 }
 _PERCENTILE = re.compile(r"(.+)_p(\d\d)")
 _SHARES = ("_exceedance", "_probability", "_overburden_ratio")
+_OF_SECTIONS = {
+    "alert_sections": "On alert",
+    "watch_sections": "On watch",
+    "ok_sections": "OK",
+    "failed_sections": "With no result",
+}
 _NOTHING = "–"
 _NOT_REACHED = "not reached"
 
@@ -60,7 +66,13 @@ def title_of(result: Result) -> str:
 
 def kind_title(result: Result) -> str:
     """What kind of result this is, in words."""
-    return get_kind(result.kind).title + (": sweep" if swept(result) else "")
+    study = ": sweep" if swept(result) else ", by section" if sectioned(result) else ""
+    return get_kind(result.kind).title + study
+
+
+def sectioned(result: Result) -> bool:
+    """Whether the result is of a case with sections."""
+    return "varied" in result.provenance
 
 
 def swept(result: Result) -> dict[str, int]:
@@ -81,7 +93,7 @@ def unit_of(name: str) -> str:
 
 def label_of(kind: str, name: str) -> str:
     """Words for a summary name, a table or a column, without its unit."""
-    labels = get_kind(kind).given({name: None}).labels
+    labels = {**_OF_SECTIONS, **get_kind(kind).given({name: None}).labels}
     if name in labels or "." in name:
         return labels.get(name, name)
     if match := _PERCENTILE.fullmatch(name):
@@ -92,7 +104,7 @@ def label_of(kind: str, name: str) -> str:
 
 def column_unit(result: Result, name: str) -> str:
     """The unit of a column, which in a sweep may be an input."""
-    if name not in swept(result):
+    if name not in swept(result) and name not in result.provenance.get("varied", ()):
         return unit_of(name)
     return str(next(row["unit"] for row in result.provenance["inputs"] if row["field"] == name))
 
@@ -186,3 +198,8 @@ def _percentile_text(name: str, value: Any) -> str:
     if _never(name, value):
         return _NOT_REACHED
     return age_text(value) if value and unit_of(name) == "day" else number_text(value, 4)
+
+
+def age_in(values: Mapping[str, Any], name: str) -> str:
+    """One of a summary's ages in words, with no more digits than its band supports."""
+    return age_text(values[name])

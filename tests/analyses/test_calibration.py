@@ -86,10 +86,10 @@ def test_the_history_has_ordered_bands_that_agree_with_the_summary(usual):
 def test_the_back_test_sees_only_the_early_readings(usual):
     shifted = calibrate(NOISY + 10 * (DAILY > 500))
     before, after = usual.tables["backtest"], shifted.tables["backtest"]
-    assert before["method"] == ["arch", "terzaghi", "empirical", "hyperbolic"]
+    assert before["method"] == ["arch", "terzaghi", "empirical", "hyperbolic", "ensemble"]
     assert before["fitted_readings"][0] + before["predicted_readings"][0] == 730
     step = 10 * 230 / before["predicted_readings"][0]
-    assert np.subtract(after["bias_kpa"], before["bias_kpa"]) == pytest.approx([step] * 4, abs=0.3)
+    assert np.subtract(after["bias_kpa"], before["bias_kpa"]) == pytest.approx([step] * 5, abs=0.3)
     early = slice(before["fitted_readings"][0])
     line = np.polyfit(np.log10(DAILY[early]), NOISY[early], 1)
     assert before["final_kpa"][2] == pytest.approx(np.polyval(line, np.log10(43830)))
@@ -171,7 +171,7 @@ def test_which_constants_are_fitted(law, fitted, wide):
         ),
         (NOISY[::-1], {}, "The readings do not fall with time", "watch"),
         (NOISY + 150, {}, "The readings are under the overburden", "alert"),
-        (NOISY - 110, {}, "The model follows the readings", "watch"),
+        (NOISY - 110, {"monitoring.model": "arch"}, "The model follows the readings", "watch"),
         (NOISY + 25 * (DAILY > 715), {}, "The latest readings lie in the band", "alert"),
         (
             NOISY,

@@ -17,7 +17,14 @@ def run(kind, count=DAILY.size, added=0, changes=None):
 
 def test_a_calibration_shows_its_band_its_limit_and_the_back_test():
     result = run("calibration", changes={"limit.pressure": 425})
-    assert list(drawings(result)) == ["history", "readings", "backtest", "parameters", "exceedance"]
+    assert list(drawings(result)) == [
+        "history",
+        "laws",
+        "readings",
+        "backtest",
+        "parameters",
+        "exceedance",
+    ]
     sheet = render(result, "svg").decode()
     for words in (
         "status alert",

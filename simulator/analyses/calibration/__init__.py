@@ -1,42 +1,61 @@
 """The calibration: a forecast's uncertain inputs, updated from the readings of a gauge."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from simulator.analyses import forecast
 from simulator.analyses.calibration import about
 from simulator.analyses.calibration.backtest import backtest
 from simulator.analyses.calibration.checks import calibration_checks, prior_notes
-from simulator.analyses.calibration.outlook import levels_at, outlook, parameters, typical_lining
-from simulator.analyses.calibration.posterior import FEWEST_READINGS, Fitter, Posterior
+from simulator.analyses.calibration.ensemble import Readings, histories_from
+from simulator.analyses.calibration.ensemble.verdict import laws
+from simulator.analyses.calibration.outlook import (
+    ensemble_at,
+    levels_at,
+    outlook,
+    parameters,
+    typical_lining,
+)
+from simulator.analyses.calibration.posterior import FEWEST_READINGS, Fitter, Posterior, lead_of
 from simulator.analyses.calibration.saved import saved_case
-from simulator.analyses.calibration.unknowns import Unknowns, priors_of
-from simulator.analyses.forecast.cautions import model_cautions
+from simulator.analyses.calibration.unknowns import priors_of
 from simulator.analyses.forecast.values import summary
-from simulator.cases.monitoring import CalibrationCase
+from simulator.cases.monitoring import ENSEMBLE, CalibrationCase
 from simulator.errors import CaseError
 from simulator.inference import sampling
 from simulator.inference.noise import spikes_in
-from simulator.kind import Kind, Outcome, Progress, within
+from simulator.kind import Kind, Outcome, Progress, Words, within
 from simulator.loads.ages import history_days
-from simulator.loads.registry import MODULES, Model, fitted_models, models_in
+from simulator.loads.model import Theory
+from simulator.loads.registry import MODULES, Model, fitted_models, get_model, models_in, models_of
 from simulator.mechanics.arrays import Mask
 from simulator.monitoring.checklist import checklist, joined, status
 from simulator.monitoring.checks import shared_checks
+from simulator.monitoring.chief import check_chief, chief_in
+from simulator.monitoring.gauges.about import with_gauges
 from simulator.monitoring.inline_readings import SECONDS_PER_READING
 from simulator.monitoring.record import Record, check_readings, record_of
 from simulator.monitoring.residuals import residuals
 
 _LEAST_TOLERANCE = 0.01
+_HISTORIES = 4096
 
 
 def analyse(case: CalibrationCase, progress: Progress) -> Outcome:
-    """The models fitted to the readings, their forecasts with bands, a back-test and a status."""
+    """The ensemble and each model fitted to the readings, with bands, a back-test and a status."""
+    case, left_out = _without_unfitted_models(case)
     record, chief = record_of(case), case.monitoring.model
-    fitter = Fitter(Unknowns(case), record.level, np.random.default_rng(case.uncertainty.seed))
-    kept, fits = _fit(fitter, record, within(progress, 0.0, 0.6))
-    test = backtest(fitter, record, kept, fits, within(progress, 0.6, 0.85))
-    ahead = outlook(case, fits, within(progress, 0.85, 1.0))
-    curves = {model: levels_at(fit, record.days)[1] for model, fit in fits.items()}
+    fitter = Fitter(case, record.level, np.random.default_rng(case.uncertainty.seed))
+    kept, fits = _fit(fitter, record, within(progress, 0.0, 0.3))
+    lead, readings = fits[lead_of(case)], Readings(record.days[kept], record.pressure[kept])
+    typical = typical_lining(lead)
+    histories = histories_from(fitter, typical, readings, _HISTORIES, within(progress, 0.3, 0.55))
+    test = backtest(fitter, record, kept, typical, histories, fits, within(progress, 0.55, 0.85))
+    ahead = outlook(typical, histories, fits, within(progress, 0.85, 1.0))
+    curves = {ENSEMBLE: ensemble_at(histories, record.days)[1]}
+    curves |= {model: levels_at(fit, record.days)[1] for model, fit in fits.items()}
     tolerance = case.monitoring.tolerance
     bands = {
         model: band.at_least(
@@ -47,29 +66,41 @@ def analyse(case: CalibrationCase, progress: Progress) -> Outcome:
     }
     checks = [
         *shared_checks(case, record, bands, ahead.summary),
-        *calibration_checks(fitter, record, kept, fits, curves, test),
+        *calibration_checks(fitter, record, kept, histories, fits, curves, test),
     ]
     more = {f"backtest_{name}_kpa": curve for name, curve in test.curves.items()}
-    cautions = _cautions(case, fits[chief], ahead.summary[f"{chief}_limit_day"])
+    cautions = _cautions(case, fits, ahead.summary[f"{lead.model}_limit_day"])
     judged = status(checks)
-    saved = saved_case(case, record, fits[chief], judged.summary["status"])
+    saved = saved_case(case, record, lead, judged.summary["status"])
+    noise = histories.ensemble.survey.noise if chief == ENSEMBLE else lead.noise
+    rivals = laws(histories, case.last_day, ahead.summary)
     return joined(
-        Outcome(judged.summary, warnings=[*record.notes, *cautions]),
+        Outcome({**judged.summary, **rivals.summary}, {}, [*record.notes, *left_out, *cautions]),
         ahead,
-        parameters(case, fits),
+        rivals,
+        parameters(case, fits, noise),
         Outcome({"backtest_split_day": test.split_day}, {"backtest": test.table}),
         residuals(case, record, curves, bands[chief], ~kept, more),
         judged,
         checklist(checks),
+        record.conversion,
         Outcome({}, provenance={"seed": case.uncertainty.seed, **saved}),
     )
 
 
+def _without_unfitted_models(case: CalibrationCase) -> tuple[CalibrationCase, list[str]]:
+    models = [get_model(name) for name in models_of(case) if not get_model(name).fitted]
+    notes = [
+        f"A calibration does not fit {m.phrase}, so [{m.section}] is not used." for m in models
+    ]
+    return case.model_copy(update={model.section: None for model in models}), notes
+
+
 def _fit(fitter: Fitter, record: Record, progress: Progress) -> tuple[Mask, dict[Model, Posterior]]:
     """The readings that are not spikes under every model, and each model's fit to them."""
-    days, pressure, count = record.days, record.pressure, fitter.unknowns.case.uncertainty.samples
+    days, pressure, count = record.days, record.pressure, fitter.case.uncertainty.samples
     starts, kept = {}, np.zeros(len(record), dtype=bool)
-    for model in fitted_models(fitter.unknowns.case):
+    for model in fitted_models(fitter.case):
         progress(0.0)
         starts[model] = fitter.rough(model, days, pressure)
         kept |= ~spikes_in(pressure - fitter.curve(model, starts[model], days), record.level)
@@ -80,21 +111,32 @@ def _fit(fitter: Fitter, record: Record, progress: Progress) -> tuple[Mask, dict
     return kept, fits
 
 
-def _cautions(case: CalibrationCase, fit: Posterior, limit_day: float) -> list[str]:
-    typical = typical_lining(fit)
-    notes = [*prior_notes(case), *sampling.truncation_warnings(priors_of(case))]
-    if min(history_days(case)[0], limit_day) < case.relaxation.t0 * (1 - 1e-9):
+def _cautions(
+    case: CalibrationCase, fits: Mapping[Model, Posterior], limit_day: float
+) -> list[str]:
+    priors = {path: prior for model in fits for path, prior in priors_of(case, model).items()}
+    notes = [*prior_notes(case), *sampling.truncation_warnings(priors)]
+    if case.relaxation and min(history_days(case)[0], limit_day) < case.t0 * (1 - 1e-9):
         notes.append("Loads at times before t0 are an extrapolation of the relaxation law.")
-    return notes + [flag.message for flag in model_cautions(typical, summary(typical)) if flag.rows]
+    # Each theory speaks once, at the inputs of the first model that rests on it.
+    spoken: set[Theory] = set()
+    for model in dict.fromkeys([lead_of(case), *fits]):
+        typical = typical_lining(fits[model])
+        found = summary(typical)
+        for theory in (each for each in get_model(model).theories if each not in spoken):
+            notes += [flag.message for flag in theory.cautions(typical, found) if flag.rows]
+        spoken.update(get_model(model).theories)
+    return notes
 
 
 def check(case: CalibrationCase) -> None:
     """Refuse impossible ground, readings that cannot be used, and a case with nothing to update."""
-    forecast.check(case)
-    if not priors_of(case):
-        raise CaseError.at(
-            "relaxation", "no distribution has any spread, so nothing can be updated"
-        )
+    check_chief(case, (ENSEMBLE, *fitted_models(case)))
+    forecast.check(_without_unfitted_models(case)[0])
+    for model in fitted_models(case):
+        if not priors_of(case, model):
+            fault = "no distribution has any spread, so nothing can be updated"
+            raise CaseError.at(get_model(model).section, fault)
     check_readings(case)
     if case.readings.series is None and (count := len(record_of(case))) < FEWEST_READINGS:
         raise CaseError.at(
@@ -105,17 +147,25 @@ def check(case: CalibrationCase) -> None:
 
 def effort(case: CalibrationCase) -> float:
     """Rough seconds for one run."""
-    stirring: float = max(len(priors_of(case)) / 3, 1) ** 2.2 * (1 + len(case.stages) / 8)
-    fitting = (0.2 + 2e-5 * case.uncertainty.samples) * stirring
-    return fitting + forecast.effort(case) + len(case.readings.time or ()) * SECONDS_PER_READING
+    stirring: float = sum(max(len(priors_of(case, m)) / 3, 1) ** 2.2 for m in fitted_models(case))
+    fitting = (0.25 + (0.12 + 1e-5 * case.uncertainty.samples) * stirring) * (
+        1 + len(case.stages) / 8
+    )
+    fitting += len(history_days(case)) * _HISTORIES * 4e-8
+    return fitting + forecast.effort(case) + case.readings.count * SECONDS_PER_READING
+
+
+def _words_for(values: Mapping[str, Any]) -> Words:
+    ensemble = any(name.startswith(ENSEMBLE) for name in values)  # release 0.1.0 had none
+    return with_gauges(about.words(models_in(values), chief_in(values), ensemble=ensemble), values)
 
 
 KIND: Kind[CalibrationCase] = Kind(
     title="Forecast calibrated on readings",
     schema=CalibrationCase,
     analyse=analyse,
-    **about.words(tuple(MODULES)),
-    words_for=lambda values: about.words(models_in(values)),
+    **about.words(tuple(MODULES), ENSEMBLE, ensemble=True),
+    words_for=_words_for,
     closing=("checklist",),
     check=check,
     effort=effort,

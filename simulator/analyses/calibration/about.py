@@ -2,14 +2,20 @@
 
 from functools import cache
 
+from simulator.analyses.calibration.ensemble.allowance import ALLOWANCE
 from simulator.analyses.comparison import about as shared
 from simulator.analyses.forecast.about import labels_by_model
+from simulator.cases.monitoring import ENSEMBLE
 from simulator.kind import Equation, Words
-from simulator.loads.registry import Model
+from simulator.loads.registry import Model, get_model
 
 _LABELS = {
     "history": "Calibrated load history",
     "milestones": "Calibrated load at chosen ages",
+    "laws": "The ensemble's rivals, each with its final pressure if that law holds",
+    "laws_verdict": "Laws",
+    "title": "Law",
+    "law": "Law, by name",
     "parameters": "Calibrated inputs",
     "backtest": "Back-test: fitted to the early readings, judged on the later ones",
     "p05": "5 %",
@@ -27,7 +33,8 @@ _LABELS = {
     "noise_memory_day": "Noise, correlation time",
     "season_kpa": "Yearly cycle, amplitude",
 }
-_BY_MODEL = {"alpha": ", α", "beta": ", β", "floor": ", floor"}
+_BY_MODEL = {"alpha": ", α", "beta": ", β", "floor": ", floor", "rate": ", rate ψ"}
+_FORECASTS = ("final_kpa", "limit_day", "limit_probability")
 
 _EQUATIONS = (
     Equation(
@@ -43,26 +50,66 @@ _EQUATIONS = (
     Equation("Hyperbola", "P = P0 + ΔP·t/(t½ + t)", "Fitted by least squares, for the back-test"),
 )
 
-_LIMITS = (
-    "The band holds if the relaxation law does. It does not carry a load that follows another"
-    " law, a drifting gauge, or a future change of loading that is not a stage.",
-    "The band has been tested on synthetic records only.",
+_ENSEMBLE_EQUATIONS = (
+    Equation(
+        "Rival laws",
+        "P = P0 + Σ ΔP·f(t);  f is ln(1 + t/T), that less ln(1 + t/T₂), 1 − exp(−(t/T)ⁿ) or"
+        " tⁿ/(Tⁿ + tⁿ)",
+        "Curves of growth with no ground in them. The fitted load models are rivals too",
+    ),
+    Equation(
+        "Weights",
+        "weight ∝ the mean of exp(−rᵀ·Σ⁻¹·r/2) over the rival's priors",
+        "Bayes' rule. Σ holds the noise, any drift, and a random walk in log time for each law's"
+        " own error",
+    ),
+    Equation(
+        "Allowance",
+        f"P = P(last) + growth to come·exp({ALLOWANCE.pace:g}·√r·z)"
+        f" + {ALLOWANCE.turn:g}·r·t₃·growth so far;  r = log₁₀(t/t_last)",
+        "clayload's own step, sized on measured curves. z is normal, and t₃ is Student's t",
+    ),
+)
+
+_ONE_LAW = (
+    "A single model's band holds only if its law does. It does not carry a load that follows"
+    " another law, or a future change of loading that is not a stage. It has been tested on"
+    " synthetic records only."
+)
+_ENSEMBLE_LIMITS = (
+    "The ensemble's band has been tested on synthetic records, and on measured curves of settlement"
+    " and swelling that were scaled to pressures. Those are not lining loads in clay.",
+    "The ensemble cannot foresee a change of loading that is not a stage, or a process that has"
+    " not begun. It allows for a drifting gauge only if readings.drift is given.",
 )
 
 
 @cache
-def words(models: tuple[Model, ...]) -> Words:
-    """For a calibration of these models. The first is the chief one."""
-    compared, chief = shared.words(models), models[0]
-    levels = (f"{model}_kpa{level}" for model in models for level in ("_p05", "", "_p95"))
+def words(models: tuple[Model, ...], chief: Model, *, ensemble: bool) -> Words:
+    """For a calibration of these models, and perhaps the ensemble, which goes by `chief`."""
+    compared = shared.words(models, models[0])
+    labels = {**compared["labels"], **_LABELS, **labels_by_model(models, _BY_MODEL)}
+    first = get_model(models[0]).title
+    for name in [name for name in labels if name.startswith(f"{models[0]}_")]:
+        twin = ENSEMBLE + name.removeprefix(models[0])
+        labels[twin] = labels[name].replace(first, "Ensemble")
+    for name in (f"{model}_{ending}" for model in models for ending in _FORECASTS):
+        labels[name] += " if this law holds"
+    banded = (ENSEMBLE, *models) if ensemble else models
+    levels = [
+        f"{model}_kpa{level}"
+        for model in banded
+        for level in (("_p05", "", "_p95") if model in (chief, ENSEMBLE) or not ensemble else ("",))
+    ]
     finals = (f"{chief}_final_kpa{level}" for level in ("", "_p05", "_p95"))
     return Words(
         headline=(*finals, f"{chief}_limit_day", "status"),
-        labels={**compared["labels"], **_LABELS, **labels_by_model(models, _BY_MODEL)},
-        equations=(*compared["equations"], *_EQUATIONS),
-        limits=(*compared["limits"], *_LIMITS),
+        labels=labels,
+        equations=(*compared["equations"], *_EQUATIONS, *_ENSEMBLE_EQUATIONS * ensemble),
+        limits=(*_ENSEMBLE_LIMITS * ensemble, _ONE_LAW, *compared["limits"]),
         shown={
             "milestones": ("age", "overburden_kpa", *levels),
+            "laws": ("title", "verdict", "weight", "final_kpa_p05", "final_kpa", "final_kpa_p95"),
             "parameters": ("model", "parameter", "unit", "p05", "p50", "p95", "prior"),
             "backtest": ("method", "bias_kpa", "rmse_kpa", "in_band", "final_kpa"),
             "checklist": (),

@@ -6,19 +6,23 @@ from typing import Any
 
 import numpy as np
 
-from simulator.analyses.calibration.outlook import levels_at
+from simulator.analyses.calibration.ensemble import Histories, Readings, histories_from
+from simulator.analyses.calibration.outlook import ensemble_at, levels_at
 from simulator.analyses.calibration.posterior import FEWEST_READINGS, Fitter, Posterior
 from simulator.analyses.calibration.unknowns import pressures
+from simulator.cases.monitoring import ENSEMBLE
+from simulator.inference.noise import Noise
 from simulator.kind import Progress, within
+from simulator.loads.lining import Lining
 from simulator.loads.registry import Model
 from simulator.mechanics.arrays import Array, Mask
 from simulator.mechanics.empirical import Hyperbola, LogLaw, fit_hyperbola, fit_log_law
 from simulator.monitoring.record import Record
-from simulator.monitoring.residuals import Band, rms
+from simulator.monitoring.residuals import Band, rms, without_drift
 
 FEWEST_FOR_BACKTEST = 2 * FEWEST_READINGS
 _EARLY_SHARE = 2 / 3  # of the record's span
-_DRAWS = 256
+_DRAWS, _HISTORIES = 256, 1024
 _BAND_SDS = 3.0
 _SDS_TO_95 = 1.645
 _COLUMNS = (
@@ -46,30 +50,34 @@ def backtest(
     fitter: Fitter,
     record: Record,
     kept: Mask,
+    typical: Lining,
+    ensemble: Histories,
     whole: Mapping[Model, Posterior],
     progress: Progress,
 ) -> Backtest:
-    """On the readings that are `kept`. With too few, the bands are those of the `whole` fits."""
-    case, table = fitter.unknowns.case, {name: list[Any]() for name in _COLUMNS}
+    """On the readings that are `kept`. With too few, the bands are those of the whole fits."""
+    case, table = fitter.case, {name: list[Any]() for name in _COLUMNS}
     if kept.sum() < FEWEST_FOR_BACKTEST:
-        bands = {model: _prediction(fit, record, kept)[1] for model, fit in whole.items()}
+        bands = _predictions(ensemble, whole, record, kept, fitter.drift)[1]
         return Backtest(np.nan, table, {}, bands)
     days = record.days[kept]
     count = np.searchsorted(days, days[0] + _EARLY_SHARE * (days[-1] - days[0]), side="right")
     split_day = days[np.clip(count, FEWEST_READINGS, len(days) - FEWEST_READINGS) - 1]
     early, late = kept & (record.days <= split_day), kept & (record.days > split_day)
     days, pressure = record.days[early], record.pressure[early]
-    curves: dict[str, Array] = {}
-    finals: dict[str, Any] = {}
-    bands, end = {}, np.array([case.last_day])
+    end, fits = np.array([case.last_day]), {}
+    step = within(progress, 0, 0.5)
+    ensemble = histories_from(fitter, typical, Readings(days, pressure), _HISTORIES, step)
+    finals: dict[str, Any] = {ENSEMBLE: ensemble.levels(end)["p50"][0]}
     for index, model in enumerate(whole):
-        step = within(progress, index / len(whole), (index + 1) / len(whole))
-        fit = fitter.full(model, whole[model].best, days, pressure, _DRAWS, step)
-        curves[model], bands[model] = _prediction(fit, record, early)
-        finals[model] = np.median(pressures(fit.lining, model, end))
+        step = within(within(progress, 0.5, 1), index / len(whole), (index + 1) / len(whole))
+        fits[model] = fitter.full(model, whole[model].best, days, pressure, _DRAWS, step)
+        finals[model] = np.median(pressures(fits[model].lining, model, end))
+    curves, bands = _predictions(ensemble, fits, record, early, fitter.drift)
     for name, law in plain_fits(fitter, days, pressure).items():
         curves[name], finals[name] = law.at(record.days), law.at(end)[0] if end[0] else np.nan
     shares = {str(m): np.mean(band.side(record.pressure)[late] == 0) for m, band in bands.items()}
+    curves[ENSEMBLE] = curves.pop(ENSEMBLE)  # last, so that the other rows keep their places
     for name, curve in curves.items():
         error = (record.pressure - curve)[late]
         row = (
@@ -90,14 +98,31 @@ def plain_fits(fitter: Fitter, days: Array, pressure: Array) -> dict[str, LogLaw
     """The empirical law and a hyperbola, by least squares; the hyperbola on the block means."""
     blocks = fitter.blocks(days)
     return {
-        "empirical": fit_log_law(days, pressure, float(fitter.unknowns.case.relaxation.t0)),
+        "empirical": fit_log_law(days, pressure, fitter.case.t0),
         "hyperbolic": fit_hyperbola(blocks.days, blocks.means(pressure), 1.0 * blocks.counts),
     }
 
 
-def _prediction(fit: Posterior, record: Record, fitted: Mask) -> tuple[Array, Band]:
-    """The median, and three standard deviations of forecast and noise together to either side."""
-    low, middle, high = levels_at(fit, record.days)
-    noise = max(fit.noise.reading_sd, rms((record.pressure - middle)[fitted]))
-    below, above = (_BAND_SDS * np.hypot((middle - p) / _SDS_TO_95, noise) for p in (low, high))
-    return middle, Band(middle - below, middle + above)
+def _predictions(
+    ensemble: Histories, fits: Mapping[Model, Posterior], record: Record, fitted: Mask, drift: float
+) -> tuple[dict[str, Array], dict[Model, Band]]:
+    """Each one's median load, and its band for the readings."""
+    found = {ENSEMBLE: (ensemble_at(ensemble, record.days), ensemble.ensemble.survey.noise)}
+    found |= {model: (levels_at(fit, record.days), fit.noise) for model, fit in fits.items()}
+    return (
+        {name: levels[1] for name, (levels, _) in found.items()},
+        {name: _band(*each, record, fitted, drift) for name, each in found.items()},
+    )
+
+
+def _band(
+    levels: tuple[Array, Array, Array], noise: Noise, record: Record, fitted: Mask, drift: float
+) -> Band:
+    """Three standard deviations of forecast, noise and further drift together, to either side."""
+    (low, middle, high), days = levels, record.days[fitted]
+    residual = (record.pressure - middle)[fitted]
+    steady = without_drift(days, residual, drift)
+    centre = middle + (residual - steady)[-1] / days[-1] * record.days
+    gauge = np.hypot(max(noise.reading_sd, rms(steady)), drift * (record.days - days[-1]).clip(0))
+    below, above = (_BAND_SDS * np.hypot((middle - p) / _SDS_TO_95, gauge) for p in (low, high))
+    return Band(centre - below, centre + above)

@@ -5,18 +5,21 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from simulator.analyses.calibration.backtest import FEWEST_FOR_BACKTEST, Backtest, plain_fits
+from simulator.analyses.calibration.ensemble import Histories
+from simulator.analyses.calibration.ensemble.checks import ensemble_checks
 from simulator.analyses.calibration.outlook import width_ratio
-from simulator.analyses.calibration.posterior import FEWEST_READINGS, Fitter, Posterior
-from simulator.cases.monitoring import WIDE_PRIORS, CalibrationCase, WidePrior
+from simulator.analyses.calibration.posterior import FEWEST_READINGS, Fitter, Posterior, lead_of
+from simulator.cases.monitoring import ENSEMBLE, WIDE_PRIORS, CalibrationCase, WidePrior
 from simulator.inference.sampling import share_text
 from simulator.loads.ages import age_text
 from simulator.loads.lining import Lining
-from simulator.loads.registry import Model, get_model
+from simulator.loads.registry import Model
 from simulator.mechanics.arrays import Array, Mask
 from simulator.mechanics.relaxation import floor_time
 from simulator.monitoring.checklist import Check
+from simulator.monitoring.chief import chief_of, phrase_of
 from simulator.monitoring.record import Record
-from simulator.monitoring.residuals import rms
+from simulator.monitoring.residuals import rms, without_drift
 
 _FLOORS = ("relaxation.floor", "relaxation.final_stress_ratio")
 _UNINFORMED = 0.6
@@ -31,48 +34,69 @@ def calibration_checks(
     fitter: Fitter,
     record: Record,
     kept: Mask,
+    histories: Histories,
     fits: Mapping[Model, Posterior],
     curves: Mapping[Model, Array],
     test: Backtest,
 ) -> Iterator[Check]:
-    """`curves` has each fit's median at the readings. `kept` marks those that are not spikes."""
-    days, pressure = record.days[kept], record.pressure[kept]
-    plain = _plain_rmse(fitter, days, pressure)
-    follows = {m: _follows(m, days, pressure - curves[m][kept], plain, record.level) for m in fits}
-    fit = fits[fitter.unknowns.case.monitoring.model]
-    yield follows[fit.model]
-    yield _predicts(fit, test)
-    yield _no_bound_hit(fit)
-    yield _informed(fit)
-    if any(path in fit.lining.values for path in _FLOORS):
-        yield _floor_seen(fit, record)
-    yield _near_the_record(fitter.unknowns.case, record)
+    """`curves` has each median at the readings. `kept` marks those that are not spikes."""
+    case, days, pressure = fitter.case, record.days[kept], record.pressure[kept]
+    chief, plain, fit = chief_of(case), _plain_rmse(fitter, days, pressure), fits[lead_of(case)]
+    residuals = {m: without_drift(days, pressure - curves[m][kept], fitter.drift) for m in fits}
+    follows = {m: _follows(m, days, residuals[m], plain, record.level) for m in fits}
+    own = ensemble_checks(case, record, histories, curves[ENSEMBLE])
+    if chief == ENSEMBLE:
+        yield from own
+    else:
+        yield follows[chief]
+        yield next(own)._replace(statement="Some law fits the readings", level="ok")
+        yield from (check._replace(level="ok") for check in own)
+    yield _predicts(chief, test)
+    yield _near_the_record(case, record)
     yield _long_enough(record)
     spikes = f"Readings left out of the fit as spikes: {(~kept).sum():,} of {len(kept):,}."
     yield Check("Spikes are few", bool((~kept).mean() <= _MANY_SPIKES), spikes)
-    yield _settled(fit)
+    inputs = [_no_bound_hit(fit), _informed(fit), _settled(fit)]
+    if any(path in fit.lining.values for path in _FLOORS):
+        inputs.insert(2, _floor_seen(fit, record))
+    if chief == ENSEMBLE:
+        phrase = phrase_of(fit.model)
+        statement = f"The readings fit {phrase}"
+        yield _other_model(follows[fit.model], fit)._replace(statement=statement)
+        inputs = [
+            check._replace(finding=f"For {phrase} alone: {check.finding}") for check in inputs
+        ]
+    yield from inputs
     yield from (_other_model(follows[model], fits[model]) for model in fits if model != fit.model)
 
 
 def prior_notes(case: CalibrationCase) -> Iterator[str]:
-    """Which of α, β and the floor have a wide prior, and which are held fixed."""
-    law = case.relaxation
-    values = {name: getattr(law, name) for name in (*WIDE_PRIORS, "final_stress_ratio")}
-    if wide := [name for name, value in values.items() if isinstance(value, WidePrior)]:
-        ranges = ", ".join(f"{name} 0 to {WIDE_PRIORS[name]:g}" for name in wide)
-        note = f"Wide uniform priors stand where the case gives none: {ranges}."
-        if len(wide) == len(WIDE_PRIORS):
-            note += (
-                " Plain numbers for these are not used; give distributions to use what you know."
-            )
-        yield note
-    if fixed := [name for name, value in values.items() if type(value) is float]:
-        yield f"Held fixed, so the band carries no doubt about them: {', '.join(fixed)}."
+    """Which of each law's constants have a wide prior, and which are held fixed."""
+    groups = []
+    if case.relaxation:
+        names = (*WIDE_PRIORS, "final_stress_ratio")
+        groups.append({name: getattr(case.relaxation, name) for name in names})
+    if case.creep and case.excavation:
+        groups.append(
+            {"creep.rate": case.creep.rate, **dict(case.excavation.leaves("excavation."))}
+        )
+    for values in groups:
+        fixed = [name for name, value in values.items() if type(value) is float]
+        if wide := {name: v for name, v in values.items() if isinstance(v, WidePrior)}:
+            ends = {name: prior.distribution.parameters[1] for name, prior in wide.items()}
+            ranges = ", ".join(f"{name} 0 to {end:g}" for name, end in ends.items())
+            note = f"Wide uniform priors stand where the case gives none: {ranges}."
+            if len(wide) == sum(value is not None for value in values.values()):
+                note += " Plain numbers for these are not used; give distributions to use what you"
+                note += " know."
+            yield note
+        if fixed:
+            yield f"Held fixed, so the band carries no doubt about them: {', '.join(fixed)}."
 
 
 def _plain_rmse(fitter: Fitter, days: Array, pressure: Array) -> float:
     """The RMSE of the better of the empirical law and a hyperbola, fitted afresh in each stage."""
-    stages, squares = Lining(fitter.unknowns.case).stage_at(days), 0.0
+    stages, squares = Lining(fitter.case).stage_at(days), 0.0
     for stage in np.unique(stages):
         ages, readings = days[stages == stage], pressure[stages == stage]
         if len(ages) >= FEWEST_READINGS:
@@ -84,7 +108,7 @@ def _plain_rmse(fitter: Fitter, days: Array, pressure: Array) -> float:
 def _follows(model: Model, days: Array, residual: Array, plain: float, level: float) -> Check:
     statement, error = "The model follows the readings", rms(residual)
     finding = (
-        f"The RMSE of {get_model(model).phrase} is {error:.3g} kPa; that of the better of the"
+        f"The RMSE of {phrase_of(model)} is {error:.3g} kPa; that of the better of the"
         f" empirical law and a hyperbola is {plain:.3g} kPa."
     )
     # A curve with free constants also fits some of the noise, and most of it if readings are few.
@@ -100,7 +124,7 @@ def _follows(model: Model, days: Array, residual: Array, plain: float, level: fl
 
 def _other_model(follows: Check, fit: Posterior) -> Check:
     """Its results are reported too, so they must not pass as sound when they are not."""
-    statement, name = "The other model fits too", get_model(fit.model).phrase
+    statement, name = "The other model fits too", phrase_of(fit.model)
     if follows.passed and _no_bound_hit(fit).passed:
         finding = f"The readings also fit {name}. To go by it, set monitoring.model."
         return Check(statement, True, finding)
@@ -108,15 +132,15 @@ def _other_model(follows: Check, fit: Posterior) -> Check:
     return Check(statement, False, f"Do not rely on the results of {name}, which {fault}.")
 
 
-def _predicts(fit: Posterior, test: Backtest) -> Check:
+def _predicts(model: Model, test: Backtest) -> Check:
     statement = "The early readings predict the later ones"
     if not test.curves:
         finding = f"Not checked: a back-test needs {FEWEST_FOR_BACKTEST} readings."
         return Check(statement, None, finding)
-    row = test.table["method"].index(fit.model)
+    row = test.table["method"].index(model)
     inside, bias = test.table["in_band"][row], test.table["bias_kpa"][row]
     finding = (
-        f"Fitted up to {age_text(test.split_day)}, {get_model(fit.model).phrase} holds"
+        f"Fitted up to {age_text(test.split_day)}, {phrase_of(model)} holds"
         f" {share_text(inside)} of the later readings in its band, with a bias of {bias:.3g} kPa."
     )
     return Check(statement, bool(inside >= 0.9), finding)
@@ -169,10 +193,13 @@ def _near_the_record(case: CalibrationCase, record: Record) -> Check:
     finding = f"The record ends at {age_text(last)}, and the forecast at {age_text(case.last_day)}."
     if case.last_day <= _FAR * last:
         return Check(statement, True, finding)
-    advice = (
-        f"That is far beyond the record, {case.last_day / last:.0f} times its age. The band assumes"
-        " that the relaxation law holds so long."
-    )
+    advice = f"That is far beyond the record, {case.last_day / last:.0f} times its age."
+    if chief_of(case) == ENSEMBLE:
+        advice += (
+            " The band widens with that reach, but cannot foresee a process that has not begun."
+        )
+    else:
+        advice += f" The band assumes that {phrase_of(chief_of(case))} holds so long."
     return Check(statement, False, f"{finding} {advice}")
 
 

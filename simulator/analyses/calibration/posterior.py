@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from simulator.analyses.calibration.unknowns import Unknowns, pressures
+from simulator.cases.monitoring import CalibrationCase
 from simulator.inference.blocks import Blocks
 from simulator.inference.noise import Noise, learn_noise
 from simulator.inference.sampler import Cloud
 from simulator.kind import Progress
 from simulator.loads.lining import Lining
-from simulator.loads.registry import Model
+from simulator.loads.registry import Model, fitted_models
 from simulator.mechanics.arrays import Array
 
 FEWEST_READINGS = 3
@@ -19,6 +20,12 @@ _ROUGH_SHARPNESS = 50  # as if there were this many readings: it is a search, no
 _ROUGH_PRECISION = 3e-4  # a share of a typical reading
 _LARGEST_CLOUD = 512
 _SMALLEST_CLOUD = 256
+
+
+def lead_of(case: CalibrationCase) -> Model:
+    """The load model whose inputs are checked and saved: the chosen one, or else the first."""
+    models = fitted_models(case)
+    return case.monitoring.model if case.monitoring.model in models else models[0]
 
 
 @dataclass(frozen=True)
@@ -37,17 +44,26 @@ class Posterior:
 class Fitter:
     """Fits readings whose typical size is `level` (kPa)."""
 
-    unknowns: Unknowns
+    case: CalibrationCase
     level: float
     rng: np.random.Generator
 
+    @property
+    def drift(self) -> float:
+        """The standard deviation of the gauge's steady drift (kPa/day)."""
+        return self.case.readings.drift or 0.0
+
+    def unknowns(self, model: Model) -> Unknowns:
+        """The inputs that a fit of this model updates."""
+        return Unknowns(self.case, model)
+
     def blocks(self, days: Array) -> Blocks:
         """These days in blocks."""
-        return Blocks.of(days, Lining(self.unknowns.case).stage_days)
+        return Blocks.of(days, Lining(self.case).stage_days)
 
     def curve(self, model: Model, point: Array, days: Array) -> Array:
         """One point's pressures at these days."""
-        return pressures(self.unknowns.lining(point[:, None]), model, days)[:, 0]
+        return pressures(self.unknowns(model).lining(point[:, None]), model, days)[:, 0]
 
     def rough(self, model: Model, days: Array, pressure: Array) -> Array:
         """A point near the least absolute deviation from the block medians, unmoved by spikes."""
@@ -58,7 +74,7 @@ class Fitter:
             deviation = np.abs(curves - medians).mean(axis=0) + _ROUGH_PRECISION * self.level
             return np.asarray(-_ROUGH_SHARPNESS * np.log(deviation))
 
-        return self.unknowns.cloud(model, blocks.days, score, _ROUGH_CLOUD, self.rng).best()
+        return self.unknowns(model).cloud(blocks.days, score, _ROUGH_CLOUD, self.rng).best()
 
     def full(
         self,
@@ -81,7 +97,8 @@ class Fitter:
         best = scouts.best()
         noise, cloud = self._cloud(model, best, blocks, means, size)
         points, settled = cloud.draw(count, progress)
-        lining, where = self.unknowns.lining(points), self.unknowns.probabilities(points)
+        unknowns = self.unknowns(model)
+        lining, where = unknowns.lining(points), unknowns.probabilities(points)
         return Posterior(model, lining, where, best, noise, settled)
 
     def _cloud(
@@ -90,13 +107,12 @@ class Fitter:
         """The noise that the residuals about a point show, and a cloud that goes by it."""
         ages = blocks.days
         residual = means - self.curve(model, about, ages)
-        noise = learn_noise(
-            blocks, residual, self.unknowns.gradients(model, ages, about), self.level
-        )
+        gradients = self.unknowns(model).gradients(ages, about)
+        noise = learn_noise(blocks, residual, gradients, self.level, self.drift)
         whiten = np.linalg.inv(np.linalg.cholesky(noise.covariance))
 
         def score(curves: Array) -> Array:
             white = whiten @ (curves - means[:, None])
             return np.asarray(-0.5 * np.einsum("ij,ij->j", white, white))
 
-        return noise, self.unknowns.cloud(model, ages, score, size, self.rng)
+        return noise, self.unknowns(model).cloud(ages, score, size, self.rng)

@@ -25,7 +25,7 @@ from simulator.mechanics.arrays import Array
 from simulator.monitoring.record import Record
 
 _ALPHA, _BETA = "relaxation.alpha", "relaxation.beta"
-_SECTIONS = ("tunnel", "ground", "stages", "time", "limit", "arch", "terzaghi")
+_SECTIONS = ("tunnel", "ground", "lining", "stages", "time", "limit", "arch", "terzaghi")
 _MATCHED = np.array([0.02, 0.05, 0.25, 0.5, 0.75, 0.95, 0.98])
 _CHECK_SAMPLES = 2048
 
@@ -34,26 +34,30 @@ def saved_case(
     case: CalibrationCase, record: Record, fit: Posterior, status: str
 ) -> dict[str, Any]:
     """`calibrated_case`, and `calibrated_case_note`, which says how near it comes."""
-    alpha, beta, t0, floor = fit.lining.law
-    values, priors = dict(fit.lining.values), case.distributions()
-    pivot = float(t0)
-    if _ALPHA in values and _BETA in values and beta.std() > 0:
-        pivot = _pivot(alpha, beta, pivot, record, priors[_ALPHA])
-        values[_ALPHA] = alpha - beta * np.log10(pivot / t0)
+    values, priors, model = dict(fit.lining.values), case.distributions(), get_model(fit.model)
     name = f"{case.name[:150]}: forecast" if case.name else "Calibrated forecast"
     document: dict[str, Any] = {"kind": "forecast", "name": name}
-    law = {"alpha": float(alpha.mean()), "beta": float(beta.mean()), "t0": pivot}
-    if case.relaxation.final_stress_ratio is None:
-        law["floor"] = float(floor.mean())
-    else:
-        law["final_stress_ratio"] = float(case.relaxation.final_stress_ratio)
-    document |= {key: _plain(getattr(case, key)) for key in _SECTIONS if _is_given(case, key)}
-    document |= {"relaxation": law, "uncertainty": {"seed": case.uncertainty.seed}}
+    sections = [*_SECTIONS, *(p for t in model.theories for p in t.inputs if "." not in p)]
+    document |= {key: _plain(getattr(case, key)) for key in sections if _is_given(case, key)}
+    if case.relaxation and model.section == "relaxation":
+        alpha, beta, t0, floor = fit.lining.law
+        pivot = float(t0)
+        if _ALPHA in values and _BETA in values and beta.std() > 0:
+            pivot = _pivot(alpha, beta, pivot, record, priors[_ALPHA])
+            values[_ALPHA] = alpha - beta * np.log10(pivot / t0)
+        law = {"alpha": float(alpha.mean()), "beta": float(beta.mean()), "t0": pivot}
+        if case.relaxation.final_stress_ratio is None:
+            law["floor"] = float(floor.mean())
+        else:
+            law["final_stress_ratio"] = float(case.relaxation.final_stress_ratio)
+        document["relaxation"] = law
+    document["uncertainty"] = {"seed": case.uncertainty.seed}
     for path, draws in values.items():
         document = paths.with_value(document, paths.split(path), _nearest(draws, priors[path]))
     origin = (
-        f"Calibrated for {get_model(fit.model).phrase}, on readings up to"
-        f" {age_text(record.days[-1])}; the status was {status}."
+        f"Calibrated for {model.phrase}, on readings up to"
+        f" {age_text(record.days[-1])}; the status was {status}. A case cannot hold the ensemble:"
+        " this band is true only if that one law holds."
     )
     return {"calibrated_case": document, "calibrated_case_note": f"{origin} {_note(document, fit)}"}
 
@@ -112,10 +116,10 @@ def _note(document: dict[str, Any], fit: Posterior) -> str:
         np.quantile(pressures(tunnels, fit.model, np.array([saved.last_day])), [0.05, 0.95])
         for tunnels in (lining.take(lining.possible()), fit.lining)
     )
-    moved = saved.t0 != fit.lining.law[2]
+    moved = saved.relaxation and saved.t0 != fit.lining.case.t0
     return (
-        "The other model's results from this case are not calibrated. Bare numbers are in m, kN,"
-        " kPa, degrees and days."
+        "The other model's results from this case are not calibrated. " * (len(lining.models) > 1)
+        + "Bare numbers are in m, kN, kPa, degrees and days."
         + (" Alpha is quoted at a new t0, where it is uncorrelated with beta." if moved else "")
         + " Correlations between the inputs are otherwise lost: the final pressure's 5 to 95 % band"
         f" is about {own[0]:.4g} to {own[1]:.4g} kPa from this case, and {calibrated[0]:.4g} to"

@@ -1,6 +1,6 @@
 """The inputs that a calibration updates, as coordinates for the sampler."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -10,15 +10,30 @@ from simulator.errors import CaseError
 from simulator.inference import sampling
 from simulator.inference.sampler import Cloud
 from simulator.loads.lining import Lining
-from simulator.loads.registry import Model
+from simulator.loads.registry import MODULES, Model, get_model, theories_of
 from simulator.mechanics.arrays import Array
 
 _NUDGE = 0.05
 
 
-def priors_of(case: CalibrationCase) -> dict[str, Distribution]:
-    """The distributions that have any spread, by dotted path."""
-    return {path: prior for path, prior in case.distributions().items() if not prior.is_constant}
+def priors_of(case: CalibrationCase, model: Model) -> dict[str, Distribution]:
+    """The distributions that have any spread, by dotted path, but for those of other models alone.
+
+    Models that one section turns on are fitted with the same inputs.
+    """
+    section = get_model(model).section
+    own = _inputs(name for name in MODULES if get_model(name).section == section)
+    every = _inputs(MODULES)
+    return {
+        path: prior
+        for path, prior in case.distributions().items()
+        if not prior.is_constant
+        and (f"{path}.".startswith(own) or not f"{path}.".startswith(every))
+    }
+
+
+def _inputs(models: Iterable[Model]) -> tuple[str, ...]:
+    return tuple(f"{path}." for theory in theories_of(models) for path in theory.inputs)
 
 
 class Unknowns:
@@ -27,13 +42,15 @@ class Unknowns:
     Either way the input is nearly linear in its coordinate, which keeps ridges straight.
     """
 
-    def __init__(self, case: CalibrationCase) -> None:
-        self.case, self.priors = case, priors_of(case)
+    def __init__(self, case: CalibrationCase, model: Model) -> None:
+        self.case, self.model, self.priors = case, model, priors_of(case, model)
+        self._section = get_model(model).section
         self._is_normal = np.array([p.family.endswith("normal") for p in self.priors.values()])
-        self._ground_varies = any(not path.startswith("relaxation.") for path in self.priors)
-        law = case.relaxation
-        self._floor_under_alpha = isinstance(law.floor, WidePrior) or (
-            isinstance(law.alpha, WidePrior) and (law.floor or 0) < law.alpha
+        self._ground_varies = any(not path.startswith(f"{self._section}.") for path in self.priors)
+        law = case.relaxation if self._section == "relaxation" else None
+        self._floor_under_alpha = law is not None and (
+            isinstance(law.floor, WidePrior)
+            or (isinstance(law.alpha, WidePrior) and (law.floor or 0) < law.alpha)
         )
 
     def probabilities(self, points: Array) -> Array:
@@ -48,7 +65,6 @@ class Unknowns:
 
     def cloud(
         self,
-        model: Model,
         days: Array,
         score: Callable[[Array], Array],
         size: int,
@@ -62,22 +78,21 @@ class Unknowns:
             if self._floor_under_alpha:
                 allowed &= lining.law[3] <= lining.law[0]
             if allowed.all():
-                return score(pressures(lining, model, days))
+                return score(pressures(lining, self.model, days))
             fit = np.full(lining.shape, -np.inf)
             if allowed.any():
-                fit[allowed] = score(pressures(lining.take(allowed), model, days))
+                fit[allowed] = score(pressures(lining.take(allowed), self.model, days))
             return fit
 
         cloud = Cloud(log_likelihood, self._is_normal, size, rng)
         if not cloud.is_possible:
-            raise CaseError.at(
-                "relaxation",
-                "hardly any tunnel that the priors allow can exist; check them, and give the floor"
-                " a prior of its own if alpha is very small",
-            )
+            fault = "hardly any tunnel that the priors allow can exist; check them"
+            if self._floor_under_alpha:
+                fault += ", and give the floor a prior of its own if alpha is very small"
+            raise CaseError.at(self._section, fault)
         return cloud
 
-    def gradients(self, model: Model, days: Array, point: Array) -> Array:
+    def gradients(self, days: Array, point: Array) -> Array:
         """How the pressures change for one standard score of each input, a column for each."""
         from scipy.special import ndtr, ndtri
 
@@ -86,7 +101,7 @@ class Unknowns:
         values = sampling.from_points(self.priors, ndtr(centre + np.hstack([nudges, -nudges])))
         lining = Lining(self.case, values)
         with np.errstate(invalid="ignore"):  # a nudge may cross into ground that cannot exist
-            up, down = np.hsplit(pressures(lining, model, days), 2)
+            up, down = np.hsplit(pressures(lining, self.model, days), 2)
         return np.nan_to_num((up - down) / (2 * _NUDGE))
 
 

@@ -7,10 +7,12 @@ from simulator.inference import sampling
 from simulator.kind import Kind, Outcome, Progress, within
 from simulator.loads.bands import bands
 from simulator.loads.lining import Lining
-from simulator.loads.registry import MODULES, Model, models_in
+from simulator.loads.registry import MODULES, Model, models_in, models_of
 from simulator.mechanics.arrays import Array
 from simulator.monitoring.checklist import checklist, joined, status
 from simulator.monitoring.checks import shared_checks
+from simulator.monitoring.chief import check_chief, chief_in, chief_of
+from simulator.monitoring.gauges.about import with_gauges
 from simulator.monitoring.inline_readings import SECONDS_PER_READING
 from simulator.monitoring.record import Record, at_readings, check_readings, record_of
 from simulator.monitoring.residuals import Band, residuals
@@ -30,10 +32,11 @@ def analyse(case: ComparisonCase, progress: Progress) -> Outcome:
     judged = status(checks)
     return joined(
         Outcome(judged.summary, warnings=record.notes),
-        residuals(case, record, predicted, expected[case.monitoring.model]),
+        residuals(case, record, predicted, expected[chief_of(case)]),
         ahead,
         judged,
         checklist(checks),
+        record.conversion,
     )
 
 
@@ -61,12 +64,13 @@ def _bands(
 def check(case: ComparisonCase) -> None:
     """Refuse impossible ground, and readings that cannot be used."""
     forecast.check(case)
+    check_chief(case, models_of(case))
     check_readings(case)
 
 
 def effort(case: ComparisonCase) -> float:
     """Rough seconds for one run."""
-    reading = 0.004 + len(case.readings.time or ()) * SECONDS_PER_READING
+    reading = 0.004 + case.readings.count * SECONDS_PER_READING
     return forecast.effort(case) + reading + (0.03 if case.distributions() else 0)
 
 
@@ -74,8 +78,8 @@ KIND: Kind[ComparisonCase] = Kind(
     title="Forecast against readings",
     schema=ComparisonCase,
     analyse=analyse,
-    **about.words(tuple(MODULES)),
-    words_for=lambda values: about.words(models_in(values)),
+    **about.words(tuple(MODULES), next(iter(MODULES))),
+    words_for=lambda values: with_gauges(about.words(models_in(values), chief_in(values)), values),
     closing=("checklist",),
     check=check,
     effort=effort,

@@ -6,7 +6,7 @@ from simulator.analyses.forecast import about as forecast
 from simulator.kind import Equation, Words
 from simulator.loads.registry import Model
 
-_BY_CURVE = {
+BY_CURVE = {
     "residual_kpa": " residual",
     "bias_kpa": ", bias (reading − model)",
     "rmse_kpa": ", RMSE",
@@ -30,7 +30,7 @@ _LABELS = {
     "empirical_a_kpa": "Empirical law, a",
     "empirical_b_kpa": "Empirical law, b",
     "empirical_final_kpa": "Empirical law, final pressure",
-    **{f"empirical_{ending}": f"Empirical law{text}" for ending, text in _BY_CURVE.items()},
+    **{f"empirical_{ending}": f"Empirical law{text}" for ending, text in BY_CURVE.items()},
 }
 
 _EQUATIONS = (
@@ -48,20 +48,21 @@ _EQUATIONS = (
 )
 
 _LIMITS = (
-    "One gauge is taken as the mean total pressure on the crown. An error in its scale or its"
-    " zero goes straight into the result.",
+    "One gauge is taken as the mean total pressure on the crown or, for a model of the mean radial"
+    " pressure, as the ring's mean. An error in its scale or its zero goes straight into the"
+    " result.",
     "The status is a prompt to look. It does not replace the project's own trigger levels.",
 )
 
 
 @cache
-def words(models: tuple[Model, ...]) -> Words:
-    """For a comparison with these models. The first is the chief one."""
-    ahead, chief = forecast.words(models), models[0]
+def words(models: tuple[Model, ...], chief: Model) -> Words:
+    """For a comparison with these models, which goes by `chief`."""
+    ahead = forecast.words(models)
     curves = (f"{model}_{ending}" for model in models for ending in ("kpa", "residual_kpa"))
     return Words(
         headline=(f"{chief}_rmse_kpa", f"{chief}_bias_kpa", f"{chief}_final_kpa", "status"),
-        labels={**ahead["labels"], **_LABELS, **forecast.labels_by_model(models, _BY_CURVE)},
+        labels={**ahead["labels"], **_LABELS, **forecast.labels_by_model(models, BY_CURVE)},
         equations=(*ahead["equations"], *_EQUATIONS),
         limits=(*ahead["limits"], *_LIMITS),
         shown={"residuals": ("time_day", "date", "measured_kpa", *curves), "checklist": ()},

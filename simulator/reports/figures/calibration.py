@@ -3,12 +3,14 @@
 import numpy as np
 from matplotlib.figure import FigureBase
 
-from simulator.reports.figures import Drawing
+from simulator.cases.monitoring import ENSEMBLE
+from simulator.reports.figures import Drawing, gauges
 from simulator.reports.figures.comparison import (
     EMPIRICAL_LINE,
     draw_history,
     draw_record,
     exceedance_of,
+    lines_of,
     plot_band,
     plot_readings,
     status_of,
@@ -28,21 +30,47 @@ _PANELS_IN_A_ROW = 3
 
 def figures(result: Result) -> dict[str, Drawing]:
     """The forecast first, then what it rests on."""
-    found = {
-        "history": Drawing(f"Calibrated forecast: {status_of(result)}", draw_history),
-        "readings": Drawing("The fit to the readings", _readings, 5.2),
-    }
+    found = {"history": Drawing(f"Calibrated forecast: {status_of(result)}", draw_history)}
+    if laws := result.tables.get("laws"):
+        title = "The rival laws: weight, and final pressure if that law holds"
+        found["laws"] = Drawing(title, _laws, 1.5 + 0.26 * len(laws["law"]))
+    found["readings"] = Drawing("The fit to the readings", _readings, 5.2)
     if result.tables["backtest"]["method"]:
         title = "Back-test: fitted to the early readings, judged on the later ones"
         found["backtest"] = Drawing(title, _backtest, 4.2)
     rows = -(-len(_inputs(result)) // _PANELS_IN_A_ROW)
     title = "Inputs before and after calibration: median, and 5 to 95 %"
     found["parameters"] = Drawing(title, _parameters, 0.5 + 1.5 * rows)
-    return found | exceedance_of(result)
+    return found | exceedance_of(result) | gauges.figures(result)
 
 
 def _readings(canvas: FigureBase, result: Result) -> None:
     legend_below(draw_record(canvas, result), columns=5)
+
+
+def _laws(canvas: FigureBase, result: Result) -> None:
+    table, summary = result.tables["laws"], result.summary
+    weights, finals = canvas.subplots(1, 2, sharey=True, width_ratios=(1, 2.2))
+    rows, colour = (
+        np.arange(len(table["law"])),
+        lines_of(result.tables["history"])[ENSEMBLE]["color"],
+    )
+    bars = weights.barh(rows, table["weight"], 0.6, color=colour)
+    weights.bar_label(bars, [f"{100 * weight:.0f} %" for weight in table["weight"]], padding=3)
+    weights.set(xlim=(0, 1.3 * max(table["weight"])), xticks=[], xlabel="Weight")
+    weights.set_yticks(rows, table["title"])
+    weights.invert_yaxis()
+    band = [summary[f"ensemble_final_kpa_{level}"] for level in ("p05", "p95")]
+    finals.axvspan(*band, color=colour, alpha=0.12, lw=0, label="Ensemble, 5 to 95 %")
+    colours = [
+        colour if verdict in ("favoured", "possible") else "#b4bac0" for verdict in table["verdict"]
+    ]
+    finals.hlines(rows, table["final_kpa_p05"], table["final_kpa_p95"], colours, lw=2)
+    finals.scatter(table["final_kpa"], rows, 22, colours, zorder=3)
+    finals.set_xlabel("Final pressure: median, and 5 to 95 % (kPa)")
+    for axes in (weights, finals):
+        axes.grid(axis="y", visible=False)
+    legend_below(finals)
 
 
 def _backtest(canvas: FigureBase, result: Result) -> None:
@@ -52,7 +80,7 @@ def _backtest(canvas: FigureBase, result: Result) -> None:
     plot_readings(axes, table, 1 / size)
     plot_band(axes, result, "band for the status", 1 / size)
     for method, error in zip(scores["method"], scores["rmse_kpa"], strict=True):
-        line = (model_lines(table) | _METHOD_LINES)[method]
+        line = (lines_of(table) | _METHOD_LINES)[method]
         label = line["label"] + ("" if error is None else f", RMSE {error:.3g} kPa")
         axes.plot(days / size, column(table, f"backtest_{method}_kpa"), **line | {"label": label})
     split = result.summary["backtest_split_day"] / size
@@ -76,9 +104,11 @@ def _parameters(canvas: FigureBase, result: Result) -> None:
     panels = canvas.subplots(-(-len(inputs) // across), across, squeeze=False, sharey=True).ravel()
     for axes, path in zip(panels, inputs, strict=False):
         rows = np.flatnonzero(np.array(table["parameter"]) == path)
-        bars = [("prior_", rows[0], GREY)]
-        bars += [("", row, lines[table["model"][row]]["color"]) for row in rows]
-        for place, (prefix, row, colour) in enumerate(bars):
+        bars = [(0, "prior_", rows[0], GREY)]
+        for row in rows:
+            model = table["model"][row]
+            bars.append((1 + list(lines).index(model), "", row, lines[model]["color"]))
+        for place, prefix, row, colour in bars:
             low, middle, high = (table[prefix + level][row] for level in ("p05", "p50", "p95"))
             axes.plot(
                 [low, high], [place, place], color=colour, lw=7, alpha=0.35, solid_capstyle="butt"

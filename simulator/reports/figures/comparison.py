@@ -5,10 +5,12 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import FigureBase
+from matplotlib.ticker import PercentFormatter
 
-from simulator.loads.ages import age_text
+from simulator.cases.monitoring import ENSEMBLE
 from simulator.mechanics.arrays import Mask
-from simulator.reports.figures import Drawing, forecast
+from simulator.monitoring.chief import chief_in
+from simulator.reports.figures import Drawing, forecast, gauges
 from simulator.reports.figures.style import (
     GREEN,
     GREY,
@@ -18,11 +20,12 @@ from simulator.reports.figures.style import (
     log_time_axis,
     model_lines,
 )
-from simulator.reports.labels import inputs_of
+from simulator.reports.labels import age_in, inputs_of
 from simulator.result import Result, Table
 
 INK = "#1d2125"
 EMPIRICAL_LINE: dict[str, Any] = {"color": GREEN, "lw": 1.4, "linestyle": (0, (4, 1.5, 1, 1.5))}
+_ENSEMBLE_LINE: dict[str, Any] = {"color": "#17324d", "linewidth": 2.4, "label": "Ensemble"}
 
 
 def figures(result: Result) -> dict[str, Drawing]:
@@ -31,7 +34,16 @@ def figures(result: Result) -> dict[str, Drawing]:
         "readings": Drawing(f"Readings against the forecast: {status_of(result)}", _readings, 5.6),
         "history": Drawing("Readings and forecast over the design life", draw_history),
     }
-    return found | exceedance_of(result)
+    return found | exceedance_of(result) | gauges.figures(result)
+
+
+def lines_of(table: Table) -> dict[str, dict[str, Any]]:
+    """How to draw each load model in a table, and the ensemble if it has one."""
+    return ({ENSEMBLE: _ENSEMBLE_LINE} if "ensemble_kpa" in table else {}) | model_lines(table)
+
+
+def _chief(result: Result) -> str:
+    return chief_in(inputs_of(result) | result.summary)
 
 
 def status_of(result: Result) -> str:
@@ -40,11 +52,11 @@ def status_of(result: Result) -> str:
 
 
 def exceedance_of(result: Result) -> dict[str, Drawing]:
-    """The forecast's figure of the chance of being over the limit, if there is any chance."""
+    """The figure of the chance of being over the limit, if there is any chance."""
     history = result.tables["history"]
-    if not any(any(history.get(f"{model}_exceedance", ())) for model in model_lines(history)):
+    if not any(any(history.get(f"{model}_exceedance", ())) for model in lines_of(history)):
         return {}
-    return {"exceedance": forecast.figures(result)["exceedance"]}
+    return {"exceedance": Drawing("Chance that the load is over the limit", _exceedance, 3.0)}
 
 
 def dots(count: int) -> dict[str, Any]:
@@ -92,7 +104,7 @@ def _spikes(table: Table) -> Mask:
 def plot_band(axes: Axes, result: Result, label: str, per_day: float = 1.0) -> None:
     """The band that the status goes by."""
     table = result.tables["residuals"]
-    line = model_lines(table)[inputs_of(result)["monitoring.model"]]
+    line = lines_of(table)[_chief(result)]
     low, high = column(table, "band_low_kpa"), column(table, "band_high_kpa")
     time, label = column(table, "time_day") * per_day, f"{line['label']}, {label}"
     axes.fill_between(time, low, high, color=line["color"], alpha=0.13, lw=0, label=label)
@@ -104,12 +116,12 @@ def draw_record(canvas: FigureBase, result: Result) -> Axes:
     table = result.tables["residuals"]
     days = column(table, "time_day")
     plot_readings(upper, table)
-    for model, line in model_lines(table).items():
+    for model, line in lines_of(table).items():
         upper.plot(days, column(table, f"{model}_kpa"), marker="_" * (len(days) == 1), **line)
     if result.summary["empirical_b_kpa"] is not None:
         upper.plot(days, column(table, "empirical_kpa"), label="Empirical law", **EMPIRICAL_LINE)
-    model = inputs_of(result)["monitoring.model"]
-    line, residual = model_lines(table)[model], column(table, f"{model}_residual_kpa")
+    model = _chief(result)
+    line, residual = lines_of(table)[model], column(table, f"{model}_residual_kpa")
     spike = _spikes(table)
     lower.plot(days[~spike], residual[~spike], color=line["color"], **dots(len(days)))
     lower.axhline(0, color=GREY, lw=1)
@@ -127,26 +139,41 @@ def draw_history(canvas: FigureBase, result: Result) -> None:
     axes = canvas.subplots()
     plot_readings(axes, result.tables["residuals"])
     history, limit = dict(result.tables["history"]), result.summary["limit_kpa"]
-    model = inputs_of(result)["monitoring.model"]
-    lines = model_lines(history)
-    # Filled bands on one another turn to mud, so the other models' are drawn by their edges.
-    edges = {
-        other: [np.array(history.pop(f"{other}_kpa_{level}")) for level in ("p05", "p95")]
-        for other in lines
-        if other != model and f"{other}_kpa_p05" in history
-    }
+    chief, lines, days = _chief(result), lines_of(history), column(history, "time_day")
+    # Filled bands on one another turn to mud, so only the chief one is filled.
+    for model in (each for each in lines if f"{each}_kpa_p05" in history):
+        low, high = (np.array(history.pop(f"{model}_kpa_{p}"))[days > 0] for p in ("p05", "p95"))
+        name, colour, shown = lines[model]["label"], lines[model]["color"], days[days > 0]
+        if model == chief:
+            label = f"{name}, 5 to 95 %"
+            axes.fill_between(shown, low, high, color=colour, alpha=0.16, lw=0, label=label)
+        elif chief != ENSEMBLE:
+            axes.plot(shown, low, c=colour, lw=0.7, label=f"{name}, 5 and 95 %")
+            axes.plot(shown, high, c=colour, lw=0.7)
+    if ENSEMBLE in lines:
+        axes.plot(days[days > 0], column(history, "ensemble_kpa")[days > 0], **_ENSEMBLE_LINE)
     forecast.plot_history(axes, history, limit)
-    days = column(history, "time_day")
-    for other, pair in edges.items():
-        line = lines[other]
-        for edge, label in zip(pair, (f"{line['label']}, 5 and 95 %", None), strict=True):
-            axes.plot(days[days > 0], edge[days > 0], c=line["color"], lw=0.7, label=label)
-    day, line = result.summary[f"{model}_limit_day"], lines[model]
+    single = {line["label"] for line in model_lines(history).values() if ENSEMBLE in lines}
+    for drawn in (each for each in axes.lines if each.get_label() in single):
+        drawn.set(label=f"{drawn.get_label()}, if this law holds", linewidth=1.3)
+    day, line = result.summary[f"{chief}_limit_day"], lines[chief]
     if day is not None and day >= result.tables["residuals"]["time_day"][0]:
-        label = f"{line['label']} at the limit: {age_text(day)}"
+        label = f"{line['label']} at the limit: {age_in(result.summary, f'{chief}_limit_day')}"
         axes.plot(day, limit, "o", color=line["color"], mec="white", ms=8, label=label)
     log_time_axis(axes)
-    legend_below(axes, columns=5 if not edges and day is None else 4)
+    legend_below(axes, columns=3)
+
+
+def _exceedance(canvas: FigureBase, result: Result) -> None:
+    axes, history = canvas.subplots(), result.tables["history"]
+    days = column(history, "time_day")
+    for model, line in lines_of(history).items():
+        axes.plot(days[days > 0], column(history, f"{model}_exceedance")[days > 0], **line)
+    if days[-1] > 0:
+        log_time_axis(axes)
+    axes.set_ylim(-0.02, 1.02)
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    legend_below(axes)
 
 
 def _readings(canvas: FigureBase, result: Result) -> None:

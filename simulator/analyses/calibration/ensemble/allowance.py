@@ -1,0 +1,106 @@
+"""The ensemble's load histories: its draws, with an allowance for every rival being wrong.
+
+With r the log cycles of time beyond the last reading, a draw's growth to come is multiplied by
+exp(pace·√r·z), and it gains turn·r·t times the growth so far. z is normal, and t has heavy tails.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from simulator.analyses.calibration.ensemble.doubts import Doubts
+from simulator.analyses.calibration.ensemble.fit import Ensemble
+from simulator.inference.importance import Places
+from simulator.inference.sampling import unit_points
+from simulator.kind import Progress, no_progress
+from simulator.loads.bands import PERCENTILES
+from simulator.mechanics.arrays import Array, floats
+
+_DEGREES_OF_FREEDOM = 3
+_DAYS_AT_ONCE = 64
+_SEARCH_POINTS, _SEARCH_CYCLES = 240, 7
+
+
+class Allowance(NamedTuple):
+    """Its two sizes, each for one log cycle ahead."""
+
+    pace: float  # the standard deviation of the log of the factor on the growth to come
+    turn: float  # the scale of a change of course, as a share of the growth so far
+
+
+ALLOWANCE = Allowance(pace=0.3, turn=0.02)
+
+
+@dataclass(frozen=True)
+class Histories:
+    """Equally likely histories of the load. `scores` has their own random numbers, in rows."""
+
+    ensemble: Ensemble
+    doubts: Doubts
+    draws: Places
+    scores: Array
+    allowance: Allowance = ALLOWANCE
+
+    @classmethod
+    def of(cls, ensemble: Ensemble, doubts: Doubts, count: int, rng: np.random.Generator) -> Self:
+        """This many."""
+        from scipy.special import ndtri, stdtrit
+
+        pace, turn, doubt = np.clip(unit_points(3, count, int(rng.integers(2**32))), 1e-9, 1 - 1e-9)
+        scores = np.array([ndtri(pace), stdtrit(_DEGREES_OF_FREEDOM, turn), ndtri(doubt)])
+        return cls(ensemble, doubts, ensemble.draws(count, rng), scores)
+
+    def at(self, days: Array) -> Array:
+        """A row for each age, and a column for each history (kPa)."""
+        ensemble, loading, (pace, turn, doubt) = self.ensemble, self.ensemble.loading, self.scores
+        stages, ahead = loading.stage_at(days), days > ensemble.last_day
+        loads = ensemble.curves(days, stages, self.draws) + self.doubts.misfit * doubt
+        if ahead.any():
+            # A stage's step is not growth, so the loading is held as it was at the last reading.
+            ages = np.append(ensemble.last_day, days[ahead])
+            held = ensemble.curves(ages, np.full(len(ages), loading.stage_at(ages)[0]), self.draws)
+            reach = np.log10(ages[1:, None] / ages[0])
+            factor = np.exp(self.allowance.pace * np.sqrt(reach) * pace)
+            unknown = self.doubts.scarcity * loading.top / 4 * np.sqrt(np.minimum(reach, 1))
+            loads[ahead] += (
+                (factor - 1) * (held[1:] - held[0])
+                + self.allowance.turn * ensemble.scale * reach * turn
+                + unknown * doubt
+            )
+        return floats(np.clip(loads, 0, loading.ceiling(stages)[:, None]))
+
+    def levels(
+        self, days: Array, limit: float | None = None, progress: Progress = no_progress
+    ) -> dict[str, Array]:
+        """`p05`, `p50` and `p95` at these ages; with a limit, the `exceedance` too."""
+        found: dict[str, list[Array]] = {}
+        for start, loads in self._in_batches(days):
+            progress(start / len(days))
+            loads.sort(axis=1)
+            for name, share in PERCENTILES.items():
+                found.setdefault(name, []).append(loads[:, int(share * loads.shape[1])].copy())
+            if limit is not None:
+                found.setdefault("exceedance", []).append((loads >= limit).mean(axis=1))
+        return {name: np.concatenate(parts) for name, parts in found.items()}
+
+    def limit_days(self, limit: float, last_day: float) -> Array:
+        """The age at which each history first reaches the limit; ∞ if none does by `last_day`.
+
+        A history may fall as well as rise, so the whole life is searched, on a fine grid.
+        """
+        steps = self.ensemble.loading.stage_days
+        steps = steps[steps <= last_day]
+        grid = last_day * np.logspace(-_SEARCH_CYCLES, 0, _SEARCH_POINTS)
+        days = np.union1d(grid, [*steps, *steps * (1 - 1e-12)])
+        over = np.vstack([loads for _, loads in self._in_batches(days)]) - limit
+        after, columns = (over >= 0).argmax(axis=0), np.arange(over.shape[1])
+        before = np.maximum(after - 1, 0)
+        short, past = -over[before, columns], over[after, columns]
+        share = np.divide(past, short + past, out=np.zeros(len(past)), where=after > 0)
+        return np.where(past >= 0, days[after] - share * (days[after] - days[before]), np.inf)
+
+    def _in_batches(self, days: Array) -> Iterator[tuple[int, Array]]:
+        for start in range(0, len(days), _DAYS_AT_ONCE):
+            yield start, self.at(days[start : start + _DAYS_AT_ONCE])

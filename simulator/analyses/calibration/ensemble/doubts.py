@@ -1,0 +1,54 @@
+"""Signs that the rivals say little about a record: it is too short, or none of them fits it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from simulator.analyses.calibration.ensemble.fit import Ensemble, Readings
+from simulator.inference.percentiles import scatter_of
+from simulator.monitoring.jumps import Jump, find_jump
+from simulator.monitoring.record import at_readings
+from simulator.monitoring.residuals import rms, without_drift
+
+ENOUGH_READINGS = 8
+_FEWEST_READINGS = 3
+# These are shares of a typical reading.
+_LEAST_JUMP = 0.04
+_USUAL_WANDER = 0.035
+_LEAST_DOUBT = 0.1
+
+_DRAWS = 256
+
+
+class Doubts(NamedTuple):
+    """`rmse` is of the readings about the ensemble (kPa)."""
+
+    scarcity: float  # 1 with the fewest readings that can be fitted, and 0 with enough
+    fits: bool
+    jump: Jump | None
+    rmse: float
+    misfit: float  # the doubt that they leave about the load at any age (kPa)
+
+
+def doubts_about(
+    ensemble: Ensemble, readings: Readings, level: float, drift: float, rng: np.random.Generator
+) -> Doubts:
+    """The readings are those that it was fitted to."""
+    (days, pressure), loading, noise = readings, ensemble.loading, ensemble.survey.noise
+    draws = ensemble.draws(_DRAWS, rng)
+    middle = at_readings(
+        lambda at: {"p50": np.median(ensemble.curves(at, loading.stage_at(at), draws), axis=1)},
+        days,
+        loading.stage_days,
+    )["p50"]
+    residual = without_drift(days, pressure - middle, drift)
+    rmse = rms(residual)
+    usual = np.linalg.norm([2 * scatter_of(pressure), noise.season, _USUAL_WANDER * level])
+    # A smooth shape that no law has shows in χ². An erratic one passes there, as a large noise.
+    fits = ensemble.chi_squares.min() <= 2 * len(ensemble.target.days) + 20 and rmse <= usual
+    jump = find_jump(days, residual, loading.stage_at(days), noise.reading_sd, _LEAST_JUMP * level)
+    misfit = max(
+        0.0 if fits else max(2 * rmse, _LEAST_DOUBT * level), abs(jump.size) if jump else 0
+    )
+    scarcity = (ENOUGH_READINGS - len(days)) / (ENOUGH_READINGS - _FEWEST_READINGS)
+    return Doubts(float(np.clip(scarcity, 0, 1)), bool(fits), jump, rmse, misfit)

@@ -1,0 +1,82 @@
+"""One rival fitted to a record: a law of growth, or one of the case's load models."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from simulator.analyses.calibration.ensemble.laws import Law, Span
+from simulator.analyses.calibration.ensemble.loading import Loading
+from simulator.analyses.calibration.unknowns import Unknowns
+from simulator.inference.importance import Places, fit_amplitudes, pick
+from simulator.loads.registry import get_model
+from simulator.mechanics.arrays import Array
+
+DRAWS = 256
+
+
+class Rival(NamedTuple):
+    """`curves` takes ages and the stage for each, and gives a column for each of `DRAWS` (kPa)."""
+
+    title: str
+    phrase: str
+    log_evidence: float
+    curves: Callable[[Array, Places], Array]
+
+
+class Target(NamedTuple):
+    """What every rival is fitted to: block means, and the matrix that whitens their errors."""
+
+    days: Array
+    means: Array
+    whiten: Array
+
+
+def fit_law(law: Law, loading: Loading, target: Target, rng: np.random.Generator) -> Rival:
+    """Its amplitudes are shares of the most that it may reach."""
+    from scipy.special import ndtr
+
+    span = Span.of(target.days)
+
+    def parts(days: Array, stages: Places, points: Array) -> Array:
+        """The offset of the stages, and then what each amplitude multiplies."""
+        factor, offset = loading.response(stages, points[law.constants :])
+        terms = law.columns(days, span, ndtr(points[: law.constants]))
+        columns = [loading.top * factor * term for term in (np.ones(1), *terms)]
+        return np.array(np.broadcast_arrays(offset, *columns))
+
+    def design(points: Array) -> Array:
+        found = parts(target.days, loading.stage_at(target.days), points)
+        found[0] = target.means[:, None] - found[0]
+        return target.whiten @ found
+
+    fit = fit_amplitudes(design, law.constants + len(loading.changes), rng)
+    chosen = rng.permutation(pick(fit.weights, DRAWS, rng))
+    points, amplitudes = fit.points[:, chosen], fit.amplitudes[:, chosen]
+
+    def curves(days: Array, stages: Places) -> Array:
+        found = parts(days, stages, points)
+        return np.asarray(found[0] + np.einsum("imn,in->mn", found[1:], amplitudes))
+
+    return Rival(law.title, law.phrase, fit.log_evidence, curves)
+
+
+def fit_model(unknowns: Unknowns, target: Target, rng: np.random.Generator) -> Rival:
+    """With the case's priors."""
+
+    def score(curves: Array) -> Array:
+        white = target.whiten @ (curves - target.means[:, None])
+        return np.asarray(-0.5 * np.einsum("ij,ij->j", white, white))
+
+    cloud = unknowns.cloud(target.days, score, DRAWS, rng)
+    lining = unknowns.lining(cloud.draw(DRAWS).points)
+
+    def curves(days: Array, stages: Places) -> Array:
+        found = np.empty((len(days), DRAWS))
+        for stage in np.unique(stages):
+            rows = stages == stage
+            found[rows] = lining.at(days[rows, None], int(stage)).pressure(unknowns.model)
+        return found
+
+    model = get_model(unknowns.model)
+    return Rival(model.title, model.phrase, cloud.log_evidence, curves)

@@ -1,0 +1,34 @@
+"""Shapes that a load may follow as it grows. Each is nil at t = 0, and never falls.
+
+`time` and the other times are in any one unit.
+"""
+
+import numpy as np
+
+from simulator.mechanics.arrays import Array, floats
+
+
+def log_time(time: Array, start: Array) -> Array:
+    """ln(1 + t/T): straight in time before `start`, and straight in log time after it."""
+    return floats(np.log1p(time / start))
+
+
+def log_time_that_stops(time: Array, start: Array, stop: Array) -> Array:
+    """The same, levelling off about `stop`, which is later than `start`."""
+    return log_time(time, start) - log_time(time, stop)
+
+
+def exponential(time: Array, scale: Array, power: Array | float = 1.0) -> Array:
+    """1 − exp(−(t/T)^n). With n = 1 it is a Kelvin body, or the late part of consolidation."""
+    return floats(-np.expm1(-_raised(time, scale, power)))
+
+
+def hyperbolic(time: Array, half_time: Array, power: Array | float = 1.0) -> Array:
+    """tⁿ/(Tⁿ + tⁿ): a power of time at first, and half done at T. With n = 1, a hyperbola."""
+    raised = _raised(time, half_time, power)
+    return raised / (1 + raised)
+
+
+def _raised(time: Array, scale: Array, power: Array | float) -> Array:
+    with np.errstate(divide="ignore"):  # by logarithms, which is the quicker
+        return floats(np.exp(power * (np.log(time) - np.log(scale))))

@@ -1,0 +1,68 @@
+"""Finding a sudden, lasting step in the readings, which no smooth law can give.
+
+The readings just after each moment are set against those just before it. The record's own
+differences say how large that may be by chance, whatever its noise and season.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from simulator.inference.importance import Places
+from simulator.inference.percentiles import robust_sd
+from simulator.mechanics.arrays import Array
+
+_WINDOWS = (3, 7, 15, 31)  # readings to either side
+_WINDOWS_IN_A_RECORD = 4
+_ENOUGH_WINDOWS = 12  # with fewer, the differences are taken as no less than the noise gives
+_SDS = 4.5
+
+
+class Jump(NamedTuple):
+    """The first day after it, and its size (kPa), positive upwards."""
+
+    day: float
+    size: float
+
+
+def find_jump(
+    days: Array, residual: Array, stages: Places, noise: float, least: float
+) -> Jump | None:
+    """The clearest step over `least` (kPa) that is not at a stage, and has not been undone.
+
+    `residual` is about a smooth curve, and `noise` is one reading's standard deviation.
+    """
+    span = days[-1] - days[0]
+    starts = np.flatnonzero(np.diff((days - days[0]) // min(span / 500, 1.0), prepend=-1))
+    residual = np.add.reduceat(residual, starts) / np.diff(starts, append=len(days))
+    days, stages = days[starts], stages[starts]
+    found, clearest = None, _SDS
+    for window in (w for w in _WINDOWS if _WINDOWS_IN_A_RECORD * w <= len(days)):
+        levels = np.median(sliding_window_view(residual, window), axis=1)
+        steps = levels[window:] - levels[:-window]
+        chance = max(robust_sd(steps), least / 100)
+        if len(days) < _ENOUGH_WINDOWS * window:
+            chance = max(chance, noise * np.sqrt(2 / window))
+        within_a_stage = stages[2 * window - 1 :] == stages[: len(steps)]
+        sizes = np.abs(steps)
+        for row in np.flatnonzero(within_a_stage & (sizes > max(least, clearest * chance))):
+            if sizes[row] > clearest * chance and _lasts(residual, row + window, window):
+                clearest = sizes[row] / chance
+                found = Jump(float(days[_edge(residual, row, window)]), float(steps[row]))
+    return found
+
+
+def _lasts(residual: Array, row: int, window: int) -> bool:
+    """Whether most of the step is still there over four times as many readings."""
+    near, far = (
+        np.median(residual[row : row + count]) - np.median(residual[max(row - count, 0) : row])
+        for count in (window, 4 * window)
+    )
+    return bool(far / near > 0.5)
+
+
+def _edge(residual: Array, first: int, window: int) -> int:
+    """The row at which two neighbouring windows are best cut into two levels."""
+    both = residual[first : first + 2 * window]
+    return first + 1 + int(np.abs(np.cumsum(both - both.mean())[:-1]).argmax())
