@@ -71,6 +71,7 @@ MODEL = LoadModel(
     section="creep",
     pressure=_pressure,
     theories=(_CREEP, SHORT_TERM),
+    fitted=True,
     ultimate=_ultimate,
     overburden=axis_stress,
     level=LEVEL,
