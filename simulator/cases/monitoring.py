@@ -70,6 +70,11 @@ class MonitoringCase(LiningCase):
         "How the status is judged", default_factory=Monitoring, advanced=True
     )
 
+    @property
+    def used_besides(self) -> tuple[str, ...]:
+        """A strain gives a thrust by the lining's stiffness."""
+        return ("lining",) if self.readings.quantity == "strain" else ()
+
     @model_validator(mode="after")
     def _quantity_suits_the_shape(self) -> Self:
         if self.readings.quantity == "hoop_thrust" and self.tunnel.shape != "circle":

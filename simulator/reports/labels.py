@@ -7,8 +7,11 @@ from typing import Any, NamedTuple
 
 from simulator.analyses.registry import get_kind
 from simulator.loads.ages import age_text
+from simulator.reports.digits import band_width, rounded
 from simulator.result import Result
+from simulator.runs.sections.statuses import sectioned
 from simulator.units.conversion import DAYS_PER_YEAR
+from simulator.utilisation import has_no_capacity
 
 # A longer ending comes before any that it ends with.
 _UNITS = {
@@ -70,11 +73,6 @@ def kind_title(result: Result) -> str:
     return get_kind(result.kind).title + study
 
 
-def sectioned(result: Result) -> bool:
-    """Whether the result is of a case with sections."""
-    return "varied" in result.provenance
-
-
 def swept(result: Result) -> dict[str, int]:
     """The swept inputs, each with its number of values. Empty unless the result is a sweep."""
     return dict(result.provenance.get("swept", {}))
@@ -131,8 +129,10 @@ def number_text(value: Any, figures: int = 5) -> str:
 def column_texts(name: str, values: list[Any], figures: int = 4) -> list[str]:
     """A column's values, to the same decimal place where their sizes are alike."""
     sizes = [abs(value) for value in values if isinstance(value, float) and value]
-    if name.endswith(_SHARES):
-        return [value_text(name, value) for value in values]
+    if name == "weight":
+        return [_share_text(value) for value in values]
+    if name.endswith(_SHARES) or any(has_no_capacity(name, value) for value in values):
+        return [value_text(name, value, figures) for value in values]
     if not sizes or min(sizes) < 1e-3 * max(sizes) or not 1e-3 <= max(sizes) < 1e9:
         return [number_text(value, figures + 1) for value in values]
     places = max(figures - 1 - math.floor(math.log10(max(sizes))), 0)
@@ -151,6 +151,8 @@ def _with_aside(text: str, aside: str) -> str:
 def _value_parts(name: str, value: Any, figures: int = 5) -> tuple[str, str]:
     if value is None or isinstance(value, str | bool):
         return number_text(value), ""
+    if has_no_capacity(name, value):
+        return "no capacity", ""
     if name.endswith(_SHARES):
         return _share_text(value), ""
     unit, text = unit_of(name), number_text(value, figures)
@@ -174,9 +176,9 @@ def summary_rows(result: Result) -> Iterator[SummaryRow]:
             or (match and match[1] in summary)
         ):
             continue
-        parts = (_NOT_REACHED, "") if _never(name, value) else _value_parts(name, value)
+        parts = (_NOT_REACHED, "") if _never(name, value) else _supported_parts(summary, name)
         band = tuple(
-            (f"{share} %", _percentile_text(name, summary[key]))
+            (f"{share} %", _percentile_text(summary, key))
             for share in (5, 50, 95)
             if (key := f"{name}_p{share:02}") in summary
         )
@@ -191,15 +193,38 @@ def _share_text(share: float) -> str:
 
 
 def _never(name: str, value: Any) -> bool:
-    return value is None and "limit_day" in name
+    return value is None and ("limit_day" in name or name == "capacity_day")
 
 
-def _percentile_text(name: str, value: Any) -> str:
-    if _never(name, value):
+def _percentile_text(values: Mapping[str, Any], name: str) -> str:
+    value, width = values[name], band_width(values, name)
+    if _never(name[:-4], value):
         return _NOT_REACHED
-    return age_text(value) if value and unit_of(name) == "day" else number_text(value, 4)
+    if value and unit_of(name) == "day":
+        return age_in(values, name)
+    return number_text(rounded(value, width)) if width and value else number_text(value, 4)
 
 
 def age_in(values: Mapping[str, Any], name: str) -> str:
     """One of a summary's ages in words, with no more digits than its band supports."""
-    return age_text(values[name])
+    days, width = values[name], band_width(values, name)
+    size = DAYS_PER_YEAR if days >= DAYS_PER_YEAR else 1.0
+    return age_text(size * rounded(days / size, width / size) if width else days)
+
+
+def headline_text(values: Mapping[str, Any], name: str, figures: int = 5) -> str:
+    """One of a summary's values with its unit, and no more digits than its band supports."""
+    return _with_aside(*_supported_parts(values, name, figures))
+
+
+def _supported_parts(values: Mapping[str, Any], name: str, figures: int = 5) -> tuple[str, str]:
+    value = values.get(name)
+    if name.endswith("_limit_date") and value:
+        width = band_width(values, name.replace("_date", "_day")) or 0
+        return value[: 4 if width > 2 * DAYS_PER_YEAR else 7 if width > 60 else None], ""
+    if not isinstance(value, float) or not (width := band_width(values, name)):
+        return _value_parts(name, value, figures)
+    if name.endswith(_SHARES):
+        return f"{number_text(rounded(100 * value, 100 * width))} %", ""
+    text, aside = _value_parts(name, rounded(value, width))
+    return text, aside and age_in(values, name)

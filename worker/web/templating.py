@@ -12,7 +12,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from simulator._version import __version__
 from simulator.analyses.registry import get_kind
-from simulator.reports.labels import label_of, number_text, value_text
+from simulator.reports.digits import shown_change
+from simulator.reports.labels import headline_text, label_of, number_text, value_text
 
 
 def url(*steps: str, **query: Any) -> str:
@@ -49,6 +50,8 @@ _TEMPLATES.globals |= {
     "version": __version__,
     "label_of": label_of,
     "value_text": value_text,
+    "headline_text": headline_text,
+    "shown_change": shown_change,
 }
 # The same test is in pages.js. A date counts, since it needs no unit either.
 _TEMPLATES.tests["stating_a_unit"] = re.compile(r"[^-+\d\s.,;eE]|\d-\d").search

@@ -28,6 +28,7 @@ from simulator.inference import sampling
 from simulator.inference.noise import spikes_in
 from simulator.kind import Kind, Outcome, Progress, Words, within
 from simulator.loads.ages import history_days
+from simulator.loads.inputs import unused
 from simulator.loads.model import Theory
 from simulator.loads.registry import MODULES, Model, fitted_models, get_model, models_in, models_of
 from simulator.mechanics.arrays import Mask
@@ -126,7 +127,7 @@ def _cautions(
         for theory in (each for each in get_model(model).theories if each not in spoken):
             notes += [flag.message for flag in theory.cautions(typical, found) if flag.rows]
         spoken.update(get_model(model).theories)
-    return notes
+    return notes + [flag.message for flag in unused(case, models_of(case))]
 
 
 def check(case: CalibrationCase) -> None:

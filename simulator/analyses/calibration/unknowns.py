@@ -1,6 +1,6 @@
 """The inputs that a calibration updates, as coordinates for the sampler."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 import numpy as np
 
@@ -9,8 +9,9 @@ from simulator.cases.monitoring import CalibrationCase, WidePrior
 from simulator.errors import CaseError
 from simulator.inference import sampling
 from simulator.inference.sampler import Cloud
+from simulator.loads.inputs import reads
 from simulator.loads.lining import Lining
-from simulator.loads.registry import MODULES, Model, get_model, theories_of
+from simulator.loads.registry import MODULES, Model, get_model
 from simulator.mechanics.arrays import Array
 
 _NUDGE = 0.05
@@ -21,19 +22,12 @@ def priors_of(case: CalibrationCase, model: Model) -> dict[str, Distribution]:
 
     Models that one section turns on are fitted with the same inputs.
     """
-    section = get_model(model).section
-    own = _inputs(name for name in MODULES if get_model(name).section == section)
-    every = _inputs(MODULES)
+    alike = [name for name in MODULES if get_model(name).section == get_model(model).section]
     return {
         path: prior
         for path, prior in case.distributions().items()
-        if not prior.is_constant
-        and (f"{path}.".startswith(own) or not f"{path}.".startswith(every))
+        if not prior.is_constant and any(reads(name, path) for name in alike)
     }
-
-
-def _inputs(models: Iterable[Model]) -> tuple[str, ...]:
-    return tuple(f"{path}." for theory in theories_of(models) for path in theory.inputs)
 
 
 class Unknowns:

@@ -7,7 +7,7 @@ from simulator.inference import sampling
 from simulator.kind import Kind, Outcome, Progress, within
 from simulator.loads.bands import bands
 from simulator.loads.lining import Lining
-from simulator.loads.registry import MODULES, Model, models_in, models_of
+from simulator.loads.registry import MODULES, Model, get_model, models_in, models_of
 from simulator.mechanics.arrays import Array
 from simulator.monitoring.checklist import checklist, joined, status
 from simulator.monitoring.checks import shared_checks
@@ -19,15 +19,15 @@ from simulator.monitoring.residuals import Band, residuals
 
 _DEFAULT_TOLERANCE = 0.1
 _SCATTERS = 3
-_BAND_SAMPLES = 8192
+_BAND_SAMPLES, _BAND_TIMES = 8192, 100
 
 
 def analyse(case: ComparisonCase, progress: Progress) -> Outcome:
     """Residuals from each model, the forecast itself, and a status."""
     record, lining = record_of(case), Lining(case)
-    ahead = forecast.analyse(case, within(progress, 0.1, 0.9))
+    ahead = forecast.analyse(case, within(progress, 0.0, 0.6))
     predicted = {model: lining.pressure(model, record.days) for model in lining.models}
-    expected = _bands(case, record, predicted)
+    expected = _bands(case, record, predicted, within(progress, 0.6, 1.0))
     checks = list(shared_checks(case, record, expected, ahead.summary))
     judged = status(checks)
     return joined(
@@ -41,7 +41,7 @@ def analyse(case: ComparisonCase, progress: Progress) -> Outcome:
 
 
 def _bands(
-    case: ComparisonCase, record: Record, predicted: dict[Model, Array]
+    case: ComparisonCase, record: Record, predicted: dict[Model, Array], progress: Progress
 ) -> dict[Model, Band]:
     """The forecast ± the tolerance; with distributions, its 5 to 95 % band ± the scatter."""
     tolerance = case.monitoring.tolerance
@@ -50,7 +50,9 @@ def _bands(
         count = min(case.uncertainty.samples, _BAND_SAMPLES)
         lining = Lining(case, sampling.draw(distributions, count, case.uncertainty.seed))
         lining = lining.take(lining.possible())
-        levels = at_readings(lambda days: bands(lining, days), record.days, lining.stage_days)
+        levels = at_readings(
+            lambda days: bands(lining, days, progress), record.days, lining.stage_days
+        )
         margin = max(_SCATTERS * record.scatter, 0.01 * record.level)
         found = {
             model: Band(levels[f"{model}_kpa_p05"] - margin, levels[f"{model}_kpa_p95"] + margin)
@@ -71,7 +73,9 @@ def check(case: ComparisonCase) -> None:
 def effort(case: ComparisonCase) -> float:
     """Rough seconds for one run."""
     reading = 0.004 + case.readings.count * SECONDS_PER_READING
-    return forecast.effort(case) + reading + (0.03 if case.distributions() else 0)
+    cost = sum(get_model(model).cost_at(_BAND_TIMES) for model in models_of(case))
+    band = 0.01 + min(case.uncertainty.samples, _BAND_SAMPLES) * cost * 2e-8
+    return forecast.effort(case) + reading + (band if case.distributions() else 0)
 
 
 KIND: Kind[ComparisonCase] = Kind(
