@@ -5,7 +5,8 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from urllib.parse import parse_qs, unquote, urlsplit
+from typing import Any
+from urllib.parse import parse_qs, parse_qsl, unquote, urlencode, urlsplit
 
 from platformdirs import user_data_path
 
@@ -16,6 +17,13 @@ _SQLITE_DATABASE = "sqlite:///"
 _SQLITE_BROKER = "sqla+sqlite:///"
 _POSTGRESQL_SCHEMES = ("postgresql", "postgres", "postgresql+psycopg")
 _REDIS_SCHEMES = ("redis", "rediss")
+# Redis's own clients take all of these in a URL. kombu takes some there, and the rest apart.
+_REDIS_SECONDS = ("socket_timeout", "socket_connect_timeout", "health_check_interval")
+_REDIS_SWITCHES = ("socket_keepalive", "retry_on_timeout")
+_KOMBU_OPTIONS = (
+    *("hostname", "port", "userid", "password", "virtual_host", "credential_provider"),
+    *("connect_timeout", "heartbeat", "insist", "login_method", "ssl"),
+)
 _LONGEST_SECONDS = 7 * 86_400
 _SCHEME = r"[A-Za-z][\w+.-]*://"
 _PASSWORD_OR_KEY = re.compile(
@@ -45,12 +53,15 @@ class Settings:
         """Read and check the settings. An empty variable counts as unset."""
         given = {name: text.strip() for name, text in environ.items() if text.strip()}
         home = given.get("CLAYLOAD_HOME") or user_data_path("clayload", appauthor=False)
+        broker_url = _url(given, "CLAYLOAD_BROKER_URL", _REDIS_SCHEMES, _SQLITE_BROKER)
+        if broker_url and not broker_url.startswith(_SQLITE_BROKER):
+            redis_options(broker_url)
         return cls(
             home=Path(home).expanduser().absolute(),
             database_url=_url(
                 given, "CLAYLOAD_DATABASE_URL", _POSTGRESQL_SCHEMES, _SQLITE_DATABASE
             ),
-            broker_url=_url(given, "CLAYLOAD_BROKER_URL", _REDIS_SCHEMES, _SQLITE_BROKER),
+            broker_url=broker_url,
             token=given.get("CLAYLOAD_TOKEN"),
             lease_seconds=_seconds(given, "CLAYLOAD_LEASE_SECONDS", cls.lease_seconds),
             time_limit_seconds=_seconds(
@@ -103,6 +114,38 @@ class Settings:
         for secret in sorted(filter(None, secrets), key=len, reverse=True):
             text = text.replace(secret, "***")
         return re.sub(r"(password=)[^&\s]+", r"\1***", text)
+
+
+def redis_options(url: str) -> tuple[str, dict[str, Any]]:
+    """A Redis URL as kombu takes it, and the options that kombu wants apart from it."""
+    address, _, query = url.partition("?")
+    kept, options = dict[str, str](), dict[str, Any]()
+    given = dict(parse_qsl(query))
+    if not re.fullmatch("[0-9]*", given.get("db", urlsplit(address).path.strip("/"))):
+        raise SettingsError("CLAYLOAD_BROKER_URL must give its database as a number, such as /0.")
+    for name, text in given.items():
+        if name == "health_check_interval" and text == "0":
+            continue  # off, which would leave a dead connection unnoticed
+        if name in _REDIS_SECONDS:
+            where = f"{name} in CLAYLOAD_BROKER_URL"
+            options[name] = _seconds({where: text}, where, 0, least=0.1)
+        elif name in _REDIS_SWITCHES:
+            options[name] = text.lower() not in ("0", "f", "false", "n", "no")
+        elif name == "client_name":
+            options[name] = text
+        elif name == "db":
+            address = urlsplit(address)._replace(path=f"/{text}").geturl()
+        elif name == "username":
+            kept["userid"] = text
+        elif name in _KOMBU_OPTIONS or name.startswith("ssl_"):
+            kept[name] = text
+        else:
+            known = ", ".join([*_REDIS_SECONDS, *_REDIS_SWITCHES, "client_name", "db", "username"])
+            raise SettingsError(
+                f"CLAYLOAD_BROKER_URL has an option that is not known. After the ? it may have "
+                f"{known}, password and ssl_…"
+            )
+    return f"{address}?{urlencode(kept)}".removesuffix("?"), options
 
 
 def _file(url: str | None, prefix: str, default: Path) -> Path | None:
@@ -160,14 +203,14 @@ def _public_url(url: str | None) -> str | None:
     return url and url.removesuffix("/")
 
 
-def _seconds(given: Mapping[str, str], name: str, default: float) -> float:
+def _seconds(given: Mapping[str, str], name: str, default: float, least: float = 1) -> float:
     try:
         seconds = float(given.get(name, default))
     except ValueError:
         seconds = 0
-    if not 1 <= seconds <= _LONGEST_SECONDS:
+    if not least <= seconds <= _LONGEST_SECONDS:
         raise SettingsError(
             f"{name} is {quote(given[name])}; give a number of seconds "
-            f"from 1 to {_LONGEST_SECONDS}."
+            f"from {least:g} to {_LONGEST_SECONDS}."
         )
     return seconds

@@ -3,6 +3,7 @@
 import datetime
 import hashlib
 import json
+import marshal
 import math
 import os
 import re
@@ -10,6 +11,7 @@ import tomllib
 from collections import Counter
 from collections.abc import Mapping
 from decimal import Decimal
+from itertools import chain
 from typing import Any
 from unicodedata import normalize
 
@@ -17,7 +19,11 @@ from simulator.decoding import decode
 from simulator.errors import CaseError, quote
 
 LARGEST_CASE_BYTES = 64 * 2**20
+MOST_ITEMS = 2_000_000  # in the longest list that any case takes
+_MOST_KEYS = 10_000
 _DEEPEST = 12
+_LONG = 200
+_JSON_TYPES = {dict, list, str, float, int, bool, type(None)}
 _SURROGATE = re.compile("[\ud800-\udfff]")
 # Full-width forms and odd spaces are made plain where they would be a syntax error: outside
 # quotes and comments, which the group passes over.
@@ -26,6 +32,7 @@ _QUOTED_OR_WIDE = re.compile(
     r"|[\uff01-\uff5e\u00a0\u2000-\u200a\u202f\u3000]",
     re.S,
 )
+_FLAT_LIST = re.compile(rf"\[[^\[\]{{}}]{{{MOST_ITEMS},}}+")
 _TOML_ADVICE = (
     (r"[“”‘’]", 'use straight quotes, "like this"'),
     (r"=\s*-?\d+,\d+\s*(#.*)?$", 'write a decimal point, or put the value in quotes: "18,5"'),
@@ -51,8 +58,10 @@ def parse_text(data: bytes | str, filename: str = "") -> Any:
         raise CaseError.at(where, "there is nothing in it")
     if not text.isascii():
         text = _QUOTED_OR_WIDE.sub(lambda found: found[1] or normalize("NFKC", found[0]), text)
+    is_json = text.lstrip().startswith("{") or filename.lower().endswith(".json")
+    _refuse_the_endless(text, where, is_json)
     try:
-        if text.lstrip().startswith("{") or filename.lower().endswith(".json"):
+        if is_json:
             document = json.loads(text, object_pairs_hook=_without_repeats)
         else:
             document = tomllib.loads(text)
@@ -119,6 +128,52 @@ def _without_nulls(value: Any) -> Any:
     return value
 
 
+def _refuse_the_endless(text: str, where: str, is_json: bool) -> None:
+    """Refuse, by counting, what would take long to parse and is past every limit."""
+
+    def brackets(text: str) -> int:
+        return text.count("[") + text.count("{")
+
+    # JSON's numbers are parsed quickly enough for the field to give its own limit.
+    if brackets(text) <= MOST_ITEMS and (is_json or text.count(",") <= MOST_ITEMS):
+        return
+    bare = _QUOTED_OR_WIDE.sub("", text)
+    if brackets(bare) > MOST_ITEMS:
+        raise CaseError.at(where, f"more than the limit of {MOST_ITEMS:,} tables and lists")
+    for found in () if is_json else _FLAT_LIST.finditer(bare):
+        if found[0].count(",") > MOST_ITEMS:
+            before = bare[max(found.start() - 200, 0) : found.start()]
+            key = re.search(r"([\w.-]+)\s*=\s*\Z", before)
+            raise CaseError.at(
+                key[1] if key else where,
+                f"too many items; no list may pass the limit of {MOST_ITEMS:,}",
+            )
+
+
+def _needs_no_change(level: list[Any], depth: int) -> bool:
+    """Whether `_plain` would only copy these values. It looks at a whole level at a time."""
+    while level:
+        kinds = set(map(type, level))
+        if not kinds <= _JSON_TYPES or depth > _DEEPEST:
+            return False
+        floats, whole, texts, lists, tables = (
+            [] if kind not in kinds else [v for v in level if type(v) is kind]
+            for kind in (float, int, str, list, dict)
+        )
+        keys = set(chain.from_iterable(tables))
+        if not (
+            all(map(math.isfinite, floats))
+            and max(map(abs, whole), default=0) < 2**63
+            and set(map(type, keys)) <= {str}
+            and len(keys) <= _MOST_KEYS
+            and not _SURROGATE.search("".join([*texts, *keys]))
+        ):
+            return False
+        level = [*chain.from_iterable(lists), *chain.from_iterable(map(dict.values, tables))]
+        depth += 1
+    return True
+
+
 def _plain(value: Any, path: tuple[str, ...]) -> Any:
     if isinstance(value, float | Decimal):
         return float(value) if math.isfinite(value) else str(value)
@@ -133,10 +188,14 @@ def _plain(value: Any, path: tuple[str, ...]) -> Any:
     if len(path) > _DEEPEST:
         raise CaseError.at(path[0], "nested too deeply")
     if isinstance(value, Mapping):
+        if len(value) > _MOST_KEYS:
+            raise CaseError.at(".".join(path) or "case", f"past the limit of {_MOST_KEYS:,} keys")
         keys = [_plain(str(key), path) for key in value]
         return {k: _plain(v, (*path, k)) for k, v in zip(keys, value.values(), strict=True)}
     if isinstance(value, list | tuple | range):
         items = (*path, "item")
+        if type(value) is list and len(value) > _LONG and _needs_no_change(value, len(items)):
+            return marshal.loads(marshal.dumps(value, 2))  # a deep copy in which nothing is shared
         return [_plain(item, items) for item in value]
     if isinstance(value, datetime.date | datetime.time):
         return value.isoformat()

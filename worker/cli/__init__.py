@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from simulator import CaseError, ClayloadError, __version__
+from simulator.files import shortage
 from worker.cli import cases, jobs, operations, readings, schedules
 from worker.cli.output import say
 from worker.errors import NotFoundError, SettingsError
@@ -77,6 +78,8 @@ def _report(error: Exception) -> int:
     if isinstance(error, CaseError):
         for problem in error.problems:
             say(f"Error: {problem}", "red")
+    elif not isinstance(error, ClayloadError) and (cause := shortage(error)):
+        say(f"Error: cannot write the output, or a temporary file (TMPDIR): {cause}", "red")
     elif isinstance(error, ClayloadError | OSError):
         say(f"Error: {error}", "red")
     else:

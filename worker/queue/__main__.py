@@ -10,6 +10,10 @@ _THREAD_SETTINGS = (
     "MKL_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS",
 )
+_FOREIGN_SETTINGS = (
+    *("CELERY_", "KOMBU_", "C_BENCH", "C_STRICT_APP", "C_WARN_APP"),
+    *("FORKED_BY_MULTIPROCESSING", "REMAP_SIGTERM"),
+)
 
 
 def main() -> None:
@@ -20,6 +24,9 @@ def main() -> None:
 
     # The pool has a process for each core already. NumPy reads these once, when it is imported.
     os.environ.update(dict.fromkeys(_THREAD_SETTINGS, "1"))
+    # Celery and its parts read these all over. Any that are set were meant for another project.
+    for name in [name for name in os.environ if name.startswith(_FOREIGN_SETTINGS)]:
+        del os.environ[name]
     from simulator.errors import ClayloadError
     from worker.queue.supervisor import Supervisor
     from worker.settings import Settings

@@ -4,9 +4,11 @@ import logging
 from typing import Any
 
 from celery import Celery
+from celery.loaders.app import AppLoader
+from kombu import Connection
 from kombu.transport import TRANSPORT_ALIASES
 
-from worker.settings import Settings
+from worker.settings import Settings, redis_options
 
 QUEUE = "clayload"
 TASK = "clayload.work"
@@ -21,22 +23,39 @@ TRANSPORT_ALIASES[_SQLITE_SCHEME] = "worker.queue.sqlite_transport:Transport"
 logging.getLogger("kombu").addHandler(logging.NullHandler())
 
 
+class _Loader(AppLoader):
+    def read_configuration(self, *_: object, **__: object) -> None:
+        """There is no module of settings, whatever CELERY_CONFIG_MODULE says."""
+
+
+class _App(Celery):
+    """Keeps to its own broker. Celery would let another project's CELERY_* variables choose."""
+
+    def connection_for_read(self, url: str | None = None, **options: Any) -> Connection:
+        return super().connection_for_read(self.conf.own_broker_url, **options)
+
+    def connection_for_write(self, url: str | None = None, **options: Any) -> Connection:
+        return super().connection_for_write(self.conf.own_broker_url, **options)
+
+
 def create_app(settings: Settings, socket_seconds: float = 5) -> Celery:
     """An application with no result backend, which waits `socket_seconds` for a silent Redis."""
     options: dict[str, Any]
     if settings.broker_file:
         url, options = f"{_SQLITE_SCHEME}://", {"file": str(settings.broker_file)}
     else:
-        url = settings.broker_url or ""
-        options = {"socket_timeout": socket_seconds, "socket_connect_timeout": socket_seconds}
+        url, given = redis_options(settings.broker_url or "")
+        options = (
+            dict.fromkeys(["socket_timeout", "socket_connect_timeout"], socket_seconds) | given
+        )
         # Keep acknowledgements local. One that Redis misses would hold a process's slot for ever.
         options["ack_emulation"] = False
     # Left to itself, kombu would check no certificate.
     if url.startswith("rediss://") and "ssl_cert_reqs=" not in url:
         url += ("&" if "?" in url else "?") + "ssl_cert_reqs=required"
-    app = Celery("clayload", set_as_current=False, fixups=[])
+    app = _App("clayload", loader=_Loader, backend="disabled", set_as_current=False, fixups=[])
     app.conf.update(
-        # Unlike `broker_url`, these two are not overridden by another project's CELERY_BROKER_URL.
+        own_broker_url=url,
         broker_read_url=url,
         broker_write_url=url,
         broker_transport_options=options,

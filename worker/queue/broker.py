@@ -28,6 +28,17 @@ T = TypeVar("T")
 log = logging.getLogger(__name__)
 
 
+def cause_of(error: BaseException, settings: Settings) -> str:
+    """What went wrong with the broker, in one line."""
+    said = str(error).partition("\n")[0]
+    if file := settings.broker_file:
+        lack = shortage_behind(getattr(error, "orig", error), file)
+        said = f"{file}: {lack}" if lack else said
+    elif "MISCONF" in said or "unable to persist" in said:
+        said = "Redis cannot save to its disk, which may be full. Free some space on it"
+    return said or "it does not answer"
+
+
 class Broker:
     """A connection to the broker that threads may share. No call waits long."""
 
@@ -98,17 +109,8 @@ class Broker:
             threading.Thread(target=self._run, args=arguments, daemon=True).start()
             return outcome.result(seconds)
         except Exception as error:
-            message = f"The broker cannot be used: {self._cause(error)}"
+            message = f"The broker cannot be used: {cause_of(error, self._settings)}"
             raise UnavailableError(self._settings.redact(message)) from None
-
-    def _cause(self, error: Exception) -> str:
-        said = str(error).partition("\n")[0]
-        if file := self._settings.broker_file:
-            lack = shortage_behind(getattr(error, "orig", error), file)
-            said = f"{file}: {lack}" if lack else said
-        elif "MISCONF" in said or "unable to persist" in said:
-            said = "Redis cannot save to its disk, which may be full. Free some space on it"
-        return said or "it does not answer"
 
     def _run(self, app: "Celery", action: Callable[[Any], T], outcome: Future[T]) -> None:
         if not self._lock.acquire(timeout=_SOCKET_SECONDS):

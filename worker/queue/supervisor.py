@@ -19,6 +19,7 @@ from celery.worker import state
 from simulator._version import __version__
 from worker.errors import UnavailableError
 from worker.queue.app import create_app
+from worker.queue.broker import cause_of
 from worker.queue.housekeeping import ROUND_SECONDS, Housekeeper
 from worker.queue.logs import configure_logging
 from worker.settings import Settings
@@ -47,6 +48,7 @@ class Supervisor:
         self._begun = False
         self._stop_by: float | None = None
         self._exit_code = 0
+        self._failure: BaseException | None = None
         # Left ignored under nohup.
         self._hang_up = signal.getsignal(signal.SIGHUP)
 
@@ -60,13 +62,20 @@ class Supervisor:
             def start(self, parent: Any) -> None:
                 supervisor._begin()
 
+        class LastWords(logging.Handler):
+            # Celery logs the error that stops it, and returns as if all were well.
+            def emit(self, record: logging.LogRecord) -> None:
+                if record.exc_info and record.exc_info[1]:
+                    supervisor._failure = record.exc_info[1]
+
         configure_logging(self._settings)
+        logging.getLogger("celery.worker").addHandler(LastWords(logging.CRITICAL))
         # The warning is about unpickling messages as root. Only JSON is accepted.
         warnings.simplefilter("ignore", SecurityWarning)
-        app = create_app(self._settings)
-        app.conf.imports = ["worker.queue.tasks"]
-        app.steps["worker"].add(Supervision)
         try:
+            app = create_app(self._settings)
+            app.conf.imports = ["worker.queue.tasks"]
+            app.steps["worker"].add(Supervision)
             app.Worker(
                 hostname=self._name,
                 pool="prefork",
@@ -77,13 +86,14 @@ class Supervisor:
                 without_mingle=True,
                 without_heartbeat=True,
             ).start()
-        except Exception:
-            log.exception("The worker cannot go on")
+        except Exception as error:
+            log.exception("The worker met an error")
+            self._failure = error
         if self._stop_by is None:
             self._exit_code, self._stop_by = 1, time.monotonic()
         if self._begun:
             time.sleep(_LONGEST_STOP_SECONDS)  # Housekeeping winds up, and ends the process.
-        os._exit(self._exit_code)
+        self._exit()
 
     def _begin(self) -> None:
         self._begun = True
@@ -152,6 +162,8 @@ class Supervisor:
                 os.kill(pid, signal.SIGKILL)
 
     def _exit(self) -> NoReturn:
+        if self._exit_code and self._failure:
+            log.error("The worker cannot go on: %s", cause_of(self._failure, self._settings))
         # Nothing is left to tidy: unacknowledged nudges are worth nothing.
         self._kill_pool()
         os._exit(self._exit_code)

@@ -11,6 +11,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from simulator.errors import CaseError, ClayloadError, Problem, quote
+from simulator.files import shortage
 from worker.errors import ConflictError, NotFoundError, UnavailableError
 from worker.web.templating import render
 
@@ -56,7 +57,18 @@ def failure(
     return response
 
 
+def out_of_room(request: Request, error: Exception) -> Response | None:
+    """The reply if the error comes of a full disk. Uploads and workbooks pass through files."""
+    cause = shortage(error)
+    if cause is None:
+        return None
+    return failure(request, 503, f"The server cannot write a temporary file (TMPDIR): {cause}")
+
+
 async def _explain(request: Request, error: Exception) -> Response:
+    # FastAPI calls any error in reading a form a fault in the form.
+    if isinstance(error, HTTPException) and (reply := out_of_room(request, error)):
+        return reply
     if isinstance(error, RequestValidationError):
         error = CaseError(_problems_in(error))
     if isinstance(error, CaseError):

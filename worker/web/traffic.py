@@ -9,7 +9,7 @@ from starlette.requests import Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from worker.web.api.metrics import Metrics
-from worker.web.failures import failure
+from worker.web.failures import failure, out_of_room
 from worker.web.policy import HEADERS
 
 log = logging.getLogger(__name__)
@@ -39,11 +39,13 @@ class Traffic:
 
         try:
             await self._app(scope, receive, send_with_headers)
-        except Exception:
+        except Exception as error:
             log.exception("A request failed.")
             if not status:
+                request = Request(scope)
                 message = "Something went wrong in clayload. The server's log has the details."
-                await failure(Request(scope), 500, message)(scope, receive, send_with_headers)
+                reply = out_of_room(request, error) or failure(request, 500, message)
+                await reply(scope, receive, send_with_headers)
         self._metrics.count_request(status, time.perf_counter() - started)
         if scope["method"] not in ("GET", "HEAD") or status >= 400:
             log.info("%s %.200r %d", scope["method"], self._redact(scope["path"]), status)
