@@ -10,12 +10,8 @@ from simulator.readings import MAX_BYTES
 HEAVY_AT_ONCE = 3
 LARGEST_FORM = 1_000_000
 _LIMITS = {
-<<<<<<< ours
-    **dict.fromkeys(["/api/v1/jobs", "/api/v1/schedules", "/editor"], LARGEST_CASE_BYTES),
-    "/api/v1/jobs/batch": LARGEST_CASE_BYTES,
-=======
     **dict.fromkeys(["/api/v1/jobs", "/api/v1/schedules", "/editor", "/form"], LARGEST_CASE_BYTES),
->>>>>>> theirs
+    "/api/v1/jobs/batch": LARGEST_CASE_BYTES,
     **dict.fromkeys(["/api/v1/series", "/uploads"], MAX_BYTES + LARGEST_FORM),
 }
 
