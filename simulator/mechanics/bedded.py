@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike
 from simulator.mechanics.arrays import Array, Mask, floats
 from simulator.mechanics.ring import Forces
 
-MOST_SOLVES = 60
+MOST_SOLVES = 200
+_BOLD_SOLVES = 15
 _BAND = 5  # a node's three unknowns meet only its neighbours'
 _WEAK = 1e-6  # of EI/R⁴: springs that hold a ring which touches no ground, and carry nothing
 _TOUCHING = 1e-9  # of the largest movement: a spring this near to closing may be either way
@@ -100,10 +101,13 @@ class Frame:
         return Statics(float(thrust), floats([M, -thrust * dy[0], *moments]))
 
     def _settle(self, loads: Array) -> tuple[Array, Mask]:
-        """Close every spring, solve, close those that are pressed and open the rest, and repeat."""
+        """Close every spring, solve, close those that are pressed and open the rest, and repeat.
+
+        That can go round in a circle, so later solves change only the first spring that is wrong.
+        """
         closed = np.full((len(loads), 2 * len(self._length)), self._subgrade > 0)
         moved, rows = np.empty((len(loads), *self._free.shape)), np.arange(len(loads))
-        for _ in range(MOST_SOLVES):
+        for solves in range(MOST_SOLVES):
             alike: dict[bytes, list[int]] = {}
             for row in rows:
                 alike.setdefault(closed[row].tobytes(), []).append(row)
@@ -113,11 +117,12 @@ class Frame:
                 moved[group] = np.einsum("jal,nl->nja", self._solved[key], loads[group])
             w = self._resolved(moved[rows], self._normal)
             clear = np.abs(w) > _TOUCHING * np.abs(w).max(axis=1, keepdims=True)
-            wrong = ((closed[rows] != (w > 0)) & clear).any(axis=1) & (self._subgrade > 0)
-            rows = rows[wrong]
-            if not len(rows):
+            wrong = (closed[rows] != (w > 0)) & clear & (self._subgrade > 0)
+            if solves >= _BOLD_SOLVES:
+                wrong &= wrong.cumsum(axis=1) == 1
+            closed[rows] ^= wrong
+            if not len(rows := rows[wrong.any(axis=1)]):
                 return moved, closed
-            closed[rows] = w[wrong] > 0
         raise UnsettledError(f"they still open and close after {MOST_SOLVES} solves")
 
     def _unit_movements(self, closed: Mask) -> Array:

@@ -37,7 +37,7 @@ def capacity(assessment: Assessment, span: Span, overloads: Array) -> Capacity:
 
     pressure = _scan_up(used_up, first, overloads)
     if pressure <= first:
-        # The stage stepped past its capacity, which may lie anywhere down to the ring's first load.
+        # The stage stepped past its capacity, which may lie as low as the first load of all.
         opening = loading.spans[0]
         least = max(
             float(loading.crown(opening.start, opening.stage)), loading.water_top[span.stage]
@@ -51,7 +51,7 @@ def capacity(assessment: Assessment, span: Span, overloads: Array) -> Capacity:
 
 def _scan_up(used_up: Callable[[Array], Mask], first: float, overloads: Array) -> float:
     for doubling in range(_MOST_DOUBLINGS):
-        scan = first * 2**doubling * _SCAN
+        scan = first + max(first, 1.0) * (2**doubling * _SCAN - 1)
         scan = np.union1d(scan, overloads[(overloads > scan[0]) & (overloads < scan[-1])][:1])
         if (reached := used_up(scan)).any():
             step = int(reached.argmax())

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import Any
 
-from simulator.analyses.forecast.cautions import model_cautions
 from simulator.analyses.forecast.values import summary
 from simulator.analyses.ring.loading import Loading, centre_line
 from simulator.analyses.ring.structure import (
@@ -165,9 +164,8 @@ def cautions(loading: Loading) -> Iterator[str]:
     bars = 2 * (case.lining.reinforcement or 0) / case.lining.thickness
     if case.lining.concrete_strength and 0 < bars < LEAST_STEEL:
         yield "The bars are under 0.2 % of the section, which a code may count as plain concrete."
-    if case.ring.method == "conventional" and (case.ring.stiffness_ratio < 1) > bool(
-        case.ring.moment_transfer
-    ):
+    softened = case.ring.method == "conventional" and case.ring.stiffness_ratio < 1
+    if softened and not case.ring.moment_transfer:
         yield "ring.stiffness_ratio lowers the moment, and no ring.moment_transfer goes with it."
     yield from _load_cautions(loading)
     for keys, why in _not_used(case):
@@ -204,9 +202,9 @@ def _load_cautions(loading: Loading) -> Iterator[str]:
     case, lining = loading.case, loading.lining
     if loading.model:
         found = summary(lining)
-        flags = [*model_cautions(lining, found)]
-        flags += [flag for each in lining.theories for flag in each.time_cautions(lining, found)]
-        yield from (flag.message for flag in flags if flag.rows)
+        for theory in get_model(loading.model).theories:
+            flags = [*theory.cautions(lining, found), *theory.time_cautions(lining, found)]
+            yield from (flag.message for flag in flags if flag.rows)
     if lining.stage_days[-1] > case.last_day:
         yield "A stage comes after the last time, and has no effect."
     fixed = not isinstance(case.ring.load, str)

@@ -69,9 +69,9 @@ class Loading:
     def __init__(self, case: RingCase) -> None:
         self.case, load = case, case.ring.load
         self.model = load if isinstance(load, str) and load in MODULES else None
-        kept = get_model(self.model).section if self.model else None
-        others = {get_model(name).section: None for name in MODULES}
-        self.lining = Lining(case.model_copy(update={k: None for k in others if k != kept}))
+        kept = get_model(self.model).section if self.model else ""
+        others = {"limit", *(get_model(name).section for name in MODULES)} - {kept}
+        self.lining = Lining(case.model_copy(update=dict.fromkeys(others)))
         self.ratios = lateral_ratios(case)
         self.height = centre_line(case)[1]
         # The life is checked from t0 even if the case asks only for later times.
