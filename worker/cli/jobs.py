@@ -59,7 +59,7 @@ def list_jobs(
 def show_job(job_id: JobArgument, form: FormatOption = Format.TABLE) -> None:
     """Show a job's state, the series that it uses, its events and any error."""
     from simulator.reports.grid import Grid, pairs
-    from simulator.reports.labels import label_of, value_text
+    from simulator.reports.labels import headline_text, label_of
 
     with open_service() as service:
         job = service.jobs.get(job_id)
@@ -74,7 +74,7 @@ def show_job(job_id: JobArgument, form: FormatOption = Format.TABLE) -> None:
     facts = [(name, vars(job)[name]) for name in _flat_fields() if name not in tabled]
     rows = [(n.replace("_", " ").capitalize(), cell_text(v)) for n, v in facts if v is not None]
     rows += [
-        (label_of(job.kind, name), value_text(name, value))
+        (label_of(job.kind, name), headline_text(job.headline, name))
         for name, value in job.headline.items()
         if value is not None and name != "status"
     ]

@@ -43,7 +43,7 @@ def _case_schemas() -> dict[str, Any]:
     by_kind = {name: references[schema, "validation"] for name, schema in kinds.items()}
     examples = [parse_document(example_text(name)) for name in example_names()]
     case = {
-        "description": "A case of any kind. An input that it sweeps may be left out elsewhere.",
+        "description": "A case of any kind. What its sweep or sections give may be left out.",
         "oneOf": list(by_kind.values()),
         "discriminator": {
             "propertyName": "kind",
