@@ -15,24 +15,20 @@ from itertools import chain
 from typing import Any
 from unicodedata import normalize
 
+from simulator.cases.long_lists import QUOTED, parse_toml, refuse_the_endless
 from simulator.decoding import decode
 from simulator.errors import CaseError, quote
 
 LARGEST_CASE_BYTES = 64 * 2**20
-MOST_ITEMS = 2_000_000  # in the longest list that any case takes
 _MOST_KEYS = 10_000
 _DEEPEST = 12
-_LONG = 200
+_LONG_LIST = 200
 _JSON_TYPES = {dict, list, str, float, int, bool, type(None)}
 _SURROGATE = re.compile("[\ud800-\udfff]")
-# Full-width forms and odd spaces are made plain where they would be a syntax error: outside
-# quotes and comments, which the group passes over.
+# Full-width forms and odd spaces are made plain where they would be a syntax error.
 _QUOTED_OR_WIDE = re.compile(
-    r"(\"{3}.*?\"{3}|'{3}.*?'{3}|\"(?:[^\"\\\n]|\\.)*+\"?|'[^'\n]*+'?|#[^\n]*)"
-    r"|[\uff01-\uff5e\u00a0\u2000-\u200a\u202f\u3000]",
-    re.S,
+    rf"{QUOTED.pattern}|[\uff01-\uff5e\u00a0\u2000-\u200a\u202f\u3000]", re.S
 )
-_FLAT_LIST = re.compile(rf"\[[^\[\]{{}}]{{{MOST_ITEMS},}}+")
 _TOML_ADVICE = (
     (r"[“”‘’]", 'use straight quotes, "like this"'),
     (r"=\s*-?\d+,\d+\s*(#.*)?$", 'write a decimal point, or put the value in quotes: "18,5"'),
@@ -58,13 +54,12 @@ def parse_text(data: bytes | str, filename: str = "") -> Any:
         raise CaseError.at(where, "there is nothing in it")
     if not text.isascii():
         text = _QUOTED_OR_WIDE.sub(lambda found: found[1] or normalize("NFKC", found[0]), text)
-    is_json = text.lstrip().startswith("{") or filename.lower().endswith(".json")
-    _refuse_the_endless(text, where, is_json)
+    refuse_the_endless(text, where)
     try:
-        if is_json:
+        if text.lstrip().startswith("{") or filename.lower().endswith(".json"):
             document = json.loads(text, object_pairs_hook=_without_repeats)
         else:
-            document = tomllib.loads(text)
+            document = parse_toml(text)
     except json.JSONDecodeError as error:
         place = f"(at line {error.lineno}, column {error.colno})"
         rest = quote(text[error.pos : error.pos + 30].partition("\n")[0])
@@ -128,28 +123,6 @@ def _without_nulls(value: Any) -> Any:
     return value
 
 
-def _refuse_the_endless(text: str, where: str, is_json: bool) -> None:
-    """Refuse, by counting, what would take long to parse and is past every limit."""
-
-    def brackets(text: str) -> int:
-        return text.count("[") + text.count("{")
-
-    # JSON's numbers are parsed quickly enough for the field to give its own limit.
-    if brackets(text) <= MOST_ITEMS and (is_json or text.count(",") <= MOST_ITEMS):
-        return
-    bare = _QUOTED_OR_WIDE.sub("", text)
-    if brackets(bare) > MOST_ITEMS:
-        raise CaseError.at(where, f"more than the limit of {MOST_ITEMS:,} tables and lists")
-    for found in () if is_json else _FLAT_LIST.finditer(bare):
-        if found[0].count(",") > MOST_ITEMS:
-            before = bare[max(found.start() - 200, 0) : found.start()]
-            key = re.search(r"([\w.-]+)\s*=\s*\Z", before)
-            raise CaseError.at(
-                key[1] if key else where,
-                f"too many items; no list may pass the limit of {MOST_ITEMS:,}",
-            )
-
-
 def _needs_no_change(level: list[Any], depth: int) -> bool:
     """Whether `_plain` would only copy these values. It looks at a whole level at a time."""
     while level:
@@ -194,8 +167,8 @@ def _plain(value: Any, path: tuple[str, ...]) -> Any:
         return {k: _plain(v, (*path, k)) for k, v in zip(keys, value.values(), strict=True)}
     if isinstance(value, list | tuple | range):
         items = (*path, "item")
-        if type(value) is list and len(value) > _LONG and _needs_no_change(value, len(items)):
-            return marshal.loads(marshal.dumps(value, 2))  # a deep copy in which nothing is shared
+        if len(value) > _LONG_LIST and _needs_no_change(long := list(value), len(items)):
+            return marshal.loads(marshal.dumps(long, 2))  # a deep copy in which nothing is shared
         return [_plain(item, items) for item in value]
     if isinstance(value, datetime.date | datetime.time):
         return value.isoformat()
