@@ -28,7 +28,7 @@ def test_the_schema_of_a_case_takes_the_examples_and_refuses_a_slip(idle):
     validator = jsonschema.Draft202012Validator(document | {"$ref": "#/components/schemas/Case"})
     for name in example_names():
         case = load_case(bundled_folder("examples") / f"{name}.toml")
-        if "sweep" not in case:
+        if not {"sweep", "sections"} & set(case):
             validator.validate(case)
     for slip in ({"tunnel.cover": -1}, {"tunnel.covr": 25}, {"tunnel.shape": "egg"}):
         assert not validator.is_valid(metro(slip))

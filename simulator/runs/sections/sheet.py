@@ -26,7 +26,10 @@ LARGEST_FILE = 20 * 2**20
 OPTIONS = ("sheet", "date_order", "decimal", "encoding")
 _HEAD_ROWS = 100
 _DELIMITERS = ("\t", ";", "|", ",", "，", "；")
-_REMARK_LINE = re.compile(r"//|#(?! ?\d|N/A|[A-Z/0]+[!?])")  # not #412, nor #REF!
+# A comment, but not #412 or #REF!; and a spreadsheet's row of totals.
+_NOT_A_SECTION = re.compile(
+    r"//|#(?! ?\d|N/A|[A-Z/0]+[!?])|(?i:(grand |sub-?)?totals?|sum|average|mean):?$"
+)
 
 
 @dataclass(frozen=True)
@@ -141,16 +144,22 @@ def _chosen(headers: list[_Header]) -> _Header:
 
 
 def _body(header: _Header) -> Iterator[Row]:
-    """The rows under the headings, but for blank ones, comments and the headings again."""
+    """The rows under the headings, but for blank ones, comments, totals and the headings again."""
+    wrapped = False
     for line, cells in header.table.rows():
         if line <= header.line:
             continue
         if isinstance(cells, Unreadable):
+            if wrapped:
+                continue
             raise CaseError.at("", f"line {line} cannot be read: {cells.reason}")
+        # A cell may run over lines, but one that holds a whole row comes from a stray quote.
+        spans = [c.count(header.table.delimiter or "\t") for c in map(str, cells) if "\n" in c]
+        wrapped = bool(spans) and max(spans) < len(header.labels) - 1
         texts = [text_of(cell) for cell in cells]
-        if all(map(is_empty, cells)) or texts == header.labels or _REMARK_LINE.match(texts[0]):
-            continue
-        yield line, cells
+        filled = any(char.isalnum() for text in texts for char in text)
+        if filled and texts != header.labels and not _NOT_A_SECTION.match(texts[0]):
+            yield line, cells
 
 
 def _holds_units(cells: list[Cell], header: _Header, known: Headings) -> bool:

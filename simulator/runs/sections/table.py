@@ -21,6 +21,7 @@ OWN_KEYS = ("name", "chainage", "error")
 WHOLE_CASE_KEYS = ("kind", "sweep", "sections")
 _LONGEST_NAME = 200
 _FURTHEST = 1e7  # m
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ufffe\uffff]")
 _STATION = re.compile(r"(-?\d+) ?\+ ?(\d{2,3})([.,]\d+)? ?(\D*)", re.A)
 _CHAINAGE_WORD = re.compile(r"^(ch(ainage)?|sta(tion)?|pk|km?(?= ?\d+ ?\+))[.:]? ?", re.I)
 # Each way of giving readings, and the keys that go with it alone.
@@ -207,7 +208,7 @@ def _name(typed: Any, chainage: Any, index: int) -> str:
     name = "" if typed is None else " ".join(str(typed).split())
     if not name:
         name = f"Section {index + 1}" if chainage in (None, "") else f"Chainage {chainage}"
-    if len(name) > _LONGEST_NAME or not name.isprintable():
+    if len(name) > _LONGEST_NAME or _CONTROL.search(name):
         fault = f"holds a control character, or more than {_LONGEST_NAME} characters"
         raise CaseError.at("name", f"{quote(name)} {fault}")
     return name

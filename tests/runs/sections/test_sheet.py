@@ -55,6 +55,8 @@ def workbook(**sheets):
         "Ring 1\t1+240\t24.5\t03/04/2019\t0412\tx\n# a comment\nRing 2\t1+250.5\t25\t14 Mar 2019\tB\t\n",
         ',name,chainage,cover,built,gauge\n0,Ring 1,"1,240",24.5 m,43528,0412\n'
         ',name,chainage,cover,built,gauge\n1,Ring 2,"1,250.5",25 m,43538,B\n',
+        'Ring,Notes,Chainage,Cover (m),Built,Gauge\nRing 1,"wet,\nand cold",1240,24.5,2019-03-04,0412\n'
+        "Ring 2,,1250.5,25,2019-03-14,B\n-----\nTotal,,2490.5,49.5,,\nChecked by: the site office\n",
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
@@ -102,6 +104,7 @@ def test_a_cell_may_hold_a_distribution_a_list_or_an_item_of_one():
         ("name,cover\nA,5\n\nA,6", "line 4, name: .* also the name of line 2"),
         ("name,built\nA,03/04/2019", "^sections.date_order: rings.csv: .* on line 2 may be"),
         ('name,chainage\nA,"1,240"', "^sections.decimal: "),
+        ('name,chainage,cover\n"A,1,5\nB",2,6\n', "line 3 cannot be read"),
         ("name,cover\n", "no sections under"),
         ("", "empty"),
         ("name\n" + "\n".join(map(str, range(MOST_SECTIONS + 1))), "limit of 20,000"),
