@@ -7,6 +7,7 @@ MAX_ROWS = 2_000_000
 MAX_COLUMNS = 2_000
 MAX_LINE = 100_000  # characters
 MAX_GAUGES = 10_000
+MAX_HEADERS = 1_000  # that differ, in one table
 MAX_SHEETS = 200
 MAX_UNPACKED_BYTES = 1_000_000_000
 MAX_CELLS = 20_000_000  # in the rectangles that a workbook's sheets fill

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 DateOrder = Literal["dmy", "mdy", "ymd"]
 
 _SKIPS_LISTED = 5
+DOUBT = "Check the readings: "
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,8 @@ class Series:
     """One gauge's readings, with finite values in `unit` as they stood in the file.
 
     `time` is sorted and unique: datetime64[us] in UTC if `dated`, else elapsed days as float64.
-    `skipped` lists every row that was left out, by line. `notes` says what was assumed.
+    `skipped` lists every row that was left out, by line. `notes` says what was assumed, and
+    what looks wrong in the readings themselves.
     """
 
     name: str
@@ -73,6 +75,11 @@ class Series:
     def dated(self) -> bool:
         """Whether the times are dates, and not elapsed days."""
         return self.time.dtype.kind == "M"
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """Those of the notes that say what looks wrong."""
+        return tuple(note for note in self.notes if note.startswith(DOUBT))
 
     def __len__(self) -> int:
         return len(self.value)

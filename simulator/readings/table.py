@@ -23,6 +23,7 @@ class Table:
     `rows` starts a fresh pass over (line, cells), so a large file is never held as cells.
     `names` are the columns' names, where the format fixes them and the rows hold no header.
     `open_ended` marks text with no final line break, whose last line may have been cut short.
+    `height` is roughly how many rows it has.
     """
 
     rows: Callable[[], Iterator[Row]]
@@ -30,6 +31,7 @@ class Table:
     names: tuple[str, ...] | None = None
     delimiter: str | None = None
     open_ended: bool = False
+    height: int = 0
     hidden: bool = False
     note: str | None = None
 

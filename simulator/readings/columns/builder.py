@@ -1,6 +1,7 @@
 """From pairs of cells to a series. Files and inline lists share these rules."""
 
 from array import array
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from operator import attrgetter
@@ -22,10 +23,13 @@ from simulator.readings.columns.date_column import DateColumn
 from simulator.readings.columns.dates import DAY, ORDERS, parse_clock
 from simulator.readings.columns.labels import is_time_unit, ratio, same_unit, time_unit_named
 from simulator.readings.columns.number_column import Floats, NumberColumn
-from simulator.readings.columns.values import logger_codes, to_one_unit
+from simulator.readings.columns.values import logger_codes, to_one_unit, with_option
 from simulator.readings.columns.zones import require_zone
+from simulator.readings.outcome import doubts
 from simulator.readings.series import ReadOptions, Series, Skipped
 from simulator.readings.table import Cell
+
+_MOST_NOTES = 40
 
 
 @dataclass(frozen=True)
@@ -33,8 +37,6 @@ class Conventions:
     """What a table shows about its cells, apart from the cells themselves."""
 
     dated: bool
-    date_order: str | None = None
-    zone: str | None = None
     delimiter: str | None = None
     decimal_marks: frozenset[str] = frozenset()
     unit_column: bool = False
@@ -82,10 +84,13 @@ class SeriesBuilder:
         self._options, self._conventions = options, conventions
         numbers = (options.decimal, conventions.delimiter, conventions.decimal_marks)
         self._values, self._elapsed = NumberColumn(*numbers), NumberColumn(*numbers)
-        self._dates = DateColumn(options, conventions.date_order, conventions.zone)
+        self._dates = DateColumn(options, None, None)
         self._lines = array("q")
         self._skipped: list[Skipped] = []
+        self.dated = conventions.dated
         self.notes: list[str] = []
+        self.unread_unit: str | None = None  # what seems to state a unit, where none is known
+        self.state = self._dates.state
 
     def skip(self, line: int, reason: str) -> None:
         self._skipped.append(Skipped(line, reason))
@@ -94,7 +99,7 @@ class SeriesBuilder:
         self, line: int, time: Cell, value: Cell, unit: str | None, time_unit: str | None
     ) -> str | None:
         """Take a row. If it has no time, take nothing and return the reason."""
-        if self._conventions.dated:
+        if self.dated:
             stamp = self._dates.parse(time)
             if stamp is None:
                 return _why_no_time(time, "a date")
@@ -115,12 +120,13 @@ class SeriesBuilder:
         self._lines.append(line)
         return None
 
-    def finish(self, name: str) -> Series:
+    def finish(self, name: str, skipped: Iterable[Skipped] = ()) -> Series:
         """The series, sorted and without repeats. Raises CaseError if it is empty or in doubt."""
+        self._skipped += skipped
         lines = np.asarray(self._lines)
         self._require_readings(len(lines))
         time: NDArray[Any]
-        if self._conventions.dated:
+        if self.dated:
             time, faults = self._dates.finish(lines, self.notes)
             time = time.view("datetime64[us]")
         else:
@@ -137,14 +143,16 @@ class SeriesBuilder:
 
         time, values, lines = time[keep], values[keep], lines[keep]
         rows = {unit: m[keep] for unit, m in self._values.rows_by_unit().items() if m[keep].any()}
+        rows, given = with_option(rows, self._options.unit, self.unread_unit, self.notes)
         follow = self._conventions.unit_column
-        unit = to_one_unit(
-            values, rows, self._options.unit, lines, self.notes, blanks_follow=follow
-        )
+        unit = to_one_unit(values, rows, given, lines, self.notes, blanks_follow=follow)
         time, values = self._merge_repeats(time, values, lines)
         self._skipped.sort(key=attrgetter("line"))
-        notes = tuple(dict.fromkeys(self.notes))
-        return Series(name, time, values, unit, tuple(self._skipped), notes)
+        notes = list(dict.fromkeys(self.notes))
+        if len(notes) > _MOST_NOTES:
+            notes[_MOST_NOTES:] = [f"Notes not shown: {len(notes) - _MOST_NOTES:,}."]
+        notes += doubts(time, values, unit)
+        return Series(name, time, values, unit, tuple(self._skipped), tuple(notes))
 
     def _days(self, lines: NDArray[np.int64]) -> tuple[Floats, dict[int, str]]:
         days = self._elapsed.finish(lines, self.notes)

@@ -2,6 +2,7 @@
 
 from array import array
 from datetime import timedelta
+from functools import lru_cache
 
 import numpy as np
 
@@ -35,13 +36,26 @@ class DateColumn:
 
     def __init__(self, options: ReadOptions, order: str | None, zone: str | None) -> None:
         """`order` and `zone` are those that the file itself states."""
-        self._options, self._stated_order, self._stated_zone = options, order, zone
+        self._options, self._stated_order = options, order
+        self._zones: list[tuple[int, str | None]] = [(0, zone)]  # from which row each holds
         self._places: dict[str, int] = {}
         self._readings: list[dict[str, int]] = []
         self._clocks: dict[str, Clock] = {"": Clock(0)}
         self._date_length = 10
         self._place, self._time, self._local = array("i"), array("q"), array("b")
         self._zone_name: str | None = None
+
+    def state(self, zone: str | None, order: str | None, line: int) -> None:
+        """Take what the header on `line` says about the rows that follow it."""
+        if zone and zone != self._zones[-1][1]:
+            self._zones.append((len(self._place), zone))
+        if order and order != (self._stated_order or order) and not self._options.date_order:
+            raise CaseError.at(
+                "",
+                f"the dates change from {_ORDER_WORDS[self._stated_order or order]} to "
+                f"{_ORDER_WORDS[order]} under the header on line {line}; split the file there",
+            )
+        self._stated_order = order or self._stated_order
 
     def parse(self, cell: Cell) -> Stamp | None:
         """A cell's stamp, or None if it is not one. Each distinct date and time is parsed once."""
@@ -50,21 +64,18 @@ class DateColumn:
             clock = self._clocks.get(cell[self._date_length :])
             if place is not None and clock is not None:
                 return place, clock
-            if len(cell) < 200 and (stamp := self._parse_text(plain(cell))):
+            if len(cell) < 200 and (stamp := self._parse_text(cell)):
                 return stamp
         number = parse_number(cell)
         found = number_as_date(number.value) if number and not number.unit else None
         return self._parse_text(found[0]) if found else None
 
     def _parse_text(self, text: str) -> Stamp | None:
-        date, time = split_stamp(text)
-        tail = text[len(date) :] if text.startswith(date) else None
-        clock = self._clocks.get(tail) if tail is not None else None
-        clock = clock or (parse_clock(time) if time else Clock(0))
+        date, tail, clock = _parts(text)
         if clock is None or clock.time > DAY:
             return None
         if date not in self._places:
-            if not (readings := parse_date(date)):
+            if not (readings := _days_of(date)):
                 return None
             self._places[date] = len(self._readings)
             self._readings.append(readings)
@@ -93,9 +104,17 @@ class DateColumn:
         reason = f"the date does not exist when read {_ORDER_WORDS[order]}"
         faults = dict.fromkeys(np.flatnonzero(~fits).tolist(), reason)
         local = np.flatnonzero(np.asarray(self._local, bool) & fits)
-        if len(local) and (zone := self._zone(notes)):
-            time[local], unplaced = to_utc(time[local], require_zone(zone))
-            faults |= {int(local[row]): why for row, why in unplaced.items()}
+        # A file may go back and forth between a few zones many times.
+        starts, stated = zip(*self._zones, strict=True)
+        names = list(dict.fromkeys(stated))
+        which = np.array(list(map(names.index, stated)))[
+            np.searchsorted(starts, local, "right") - 1
+        ]
+        for index, name in enumerate(names):
+            rows = local[which == index]
+            if len(rows) and (zone := self._zone(name, notes)):
+                time[rows], unplaced = to_utc(time[rows], require_zone(zone))
+                faults |= {int(rows[row]): why for row, why in unplaced.items()}
         return time, faults
 
     def _days(self, order: str) -> list[int]:
@@ -163,19 +182,36 @@ class DateColumn:
         notes.append(f"Day and month were swapped back in dates such as {example}.")
         days[:] = swapped
 
-    def _zone(self, notes: list[str]) -> str | None:
-        stated, given = self._stated_zone or self._zone_name, self._options.timezone
-        if self._stated_zone and find_zone(self._stated_zone):
-            notes.append(f"Times were read in the file's own zone, {self._stated_zone}.")
-            return self._stated_zone
+    def _zone(self, own: str | None, notes: list[str]) -> str | None:
+        stated, given = own or self._zone_name, self._options.timezone
+        if own and find_zone(own):
+            notes.append(f"Times were read in the file's own zone, {own}.")
+            return own
         if stated and not given:
             raise CaseError.at(
                 "timezone",
                 f"the times are in {quote(stated)}, which does not name one time zone; give the "
                 'time zone, such as "Europe/London" or "+09:00"',
             )
+        if len(unknown := {z for _, z in self._zones if z and not find_zone(z)}) > 1:
+            changed = " and ".join(map(quote, sorted(unknown)[:2]))
+            notes.append(f"The headers give both {changed}, and all were read as {given}.")
         notes.append(f"Times with no zone were taken as {given or 'UTC'}.")
         return given
+
+
+# The gauges of a file share their times, so each is parsed once for all.
+_days_of = lru_cache(maxsize=1 << 14)(parse_date)
+_clock_of = lru_cache(maxsize=1 << 14)(parse_clock)
+
+
+@lru_cache(maxsize=1 << 14)
+def _parts(cell: str) -> tuple[str, str | None, Clock | None]:
+    """A stamp's date, the text after it if the date comes first, and its time of day."""
+    text = plain(cell)
+    date, time = split_stamp(text)
+    tail = text[len(date) :] if text.startswith(date) else None
+    return date, tail, _clock_of(time) if time else Clock(0)
 
 
 def _in_order(days: Times) -> bool:

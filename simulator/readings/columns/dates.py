@@ -34,21 +34,26 @@ _MONTHS = {
 }
 _FILLER = re.compile(
     r"\b(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b|\b(of|de|at)\b"
-    r"|(?<=\d)(st|nd|rd|th|er)\b|\([月火水木金土日]\)"
+    r"|(?<=\d)(st|nd|rd|th|er)\b|\([月火水木金土日화수목금토]\)|(星期|周)[一二三四五六日天]"
 )
+_KOREAN = str.maketrans("년월일号", "年月日日")
 _ERAS = {"令和": 2018, "平成": 1988, "昭和": 1925, "r": 2018, "h": 1988, "s": 1925}
 _ERA = re.compile(r"(令和|平成|昭和|[rhs])([0-9]{1,2})([年./][0-9]{1,2}[月./][0-9]{1,2}日?)")
 _DATE = re.compile(r"[^\W_]+(?:[-/., ]+[^\W_]+){0,2}")
 _ZONE_HOURS = {"Z": 0, "UT": 0, "UTC": 0, "GMT": 0, "BST": 1, "CET": 1, "CEST": 2, "JST": 9}
 _OFFSET = r"(?:UTC|GMT)? ?([-+])([0-9]{1,2})(?::?([0-9]{2}))?"
+_MORNING = ("午前", "上午", "凌晨", "早上", "오전", "vorm")
+_AFTERNOON = ("午後", "下午", "晚上", "오후", "nachm")
+_HALF = rf"(?:{'|'.join(_MORNING + _AFTERNOON)}|[aApP]\.? ?[mM])\.?"
 _CLOCK = re.compile(
-    r"(?P<before>午前|午後)?(?P<h>[0-9]{1,5})"
-    r"(?:[:.h時](?P<m>[0-9]{1,2})(?:[:.分](?P<s>[0-9]{1,2})(?:[.,](?P<f>[0-9]{1,9}))?)?[分秒]?)?"
-    rf" ?(?P<half>[ap]\.? ?m\.?)? ?(?:hrs|uhr|h\b)? ?(?P<zone>{_OFFSET}|[a-z]{{1,4}})?",
+    rf"(?:(?P<before>{_HALF}) ?)?(?P<h>[0-9]{{1,5}})(?P<mark>[時时点點시] ?)?"
+    r"(?:(?(mark)|[:.h])(?P<m>[0-9]{1,2})"
+    r"(?:(?:[:.]|[分분] ?)(?P<s>[0-9]{1,2})(?:[.,](?P<f>[0-9]{1,9}))?)?[分秒분초]?)?"
+    rf" ?(?P<half>{_HALF})? ?(?:hrs|uhr|h\b)? ?(?P<zone>{_OFFSET}|[a-z]{{1,4}})?",
     re.IGNORECASE,
 )
 _CLOCK_STARTS = (
-    re.compile(r"(?<![0-9])(?:午前|午後)?[0-9]{1,2}[:時][0-9]"),
+    re.compile(rf"(?:(?<![A-Za-z]){_HALF} ?|(?<![0-9]))[0-9]{{1,2}}(?::[0-9]|[時时点點시])"),
     re.compile(
         r"(?<=[0-9][ T_])(?:[0-9]{4}|[0-9]{6}|[0-9]{1,2}(?:[.h][0-9]{2}){1,2}"
         r"|[0-9]{1,2} ?[apAP][mM])(?:Z|[-+][0-9:]+)?$"
@@ -73,14 +78,20 @@ def split_stamp(text: str) -> tuple[str, str]:
             return text, ""
     day, clock = text[: match.start()].rstrip(" T_,-@:"), text[match.start() :]
     # In "09:30 15/04/2024" and "Mon Apr 15 09:30:00 2024" the date goes on after the time.
-    if rest := re.fullmatch(r"(\S+?(?: [A-Za-z]{2,4})?),? ([0-9].{3,})", clock):
+    rest = re.fullmatch(r"(\S+?(?: [A-Za-z]{2,4})?),? ([0-9].{3,})", clock)
+    if rest and not parse_clock(clock):
         return f"{day} {rest[2]}".strip(), rest[1]
     return day, clock
 
 
+def is_half_of_day(text: str) -> bool:
+    """Whether text says only "before noon" or "after noon"."""
+    return re.fullmatch(_HALF, text) is not None
+
+
 def parse_offset(text: str) -> int | None:
     """The microseconds by which `+09:00`, `UTC-5` or `JST` is ahead of UTC."""
-    text = text.strip().upper()
+    text = re.sub(r"(?<=[-+]) ", "", text.strip().upper())
     if text in _ZONE_HOURS:
         return _ZONE_HOURS[text] * HOUR
     match = re.fullmatch(_OFFSET, text)
@@ -99,8 +110,8 @@ def parse_clock(text: str) -> Clock | None:
     if half := match["half"] or match["before"]:
         if hour > 12:
             return None
-        hour = hour % 12 + (12 if half[0] in "pP" or half == "午後" else 0)
-    elif match["m"] is None:
+        hour = hour % 12 + (12 if half.lower().startswith(("p", *_AFTERNOON)) else 0)
+    elif match["m"] is None and not match["mark"]:
         if len(match["h"]) != 4:
             return None
         hour, minute = divmod(hour, 100)
@@ -119,7 +130,7 @@ def parse_date(text: str) -> dict[str, int]:
 
     The key is "" for a date whose order is plain from a leading year or a month's name.
     """
-    text = _FILLER.sub(" ", text.lower()).strip(" ,.")
+    text = _FILLER.sub(" ", text.lower().translate(_KOREAN)).strip(" ,.").replace("元年", "1年")
     if era := _ERA.fullmatch(text):
         text = f"{_ERAS[era[1]] + int(era[2])}{era[3]}"
     if not _DATE.fullmatch(text):

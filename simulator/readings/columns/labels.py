@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections.abc import Callable
 from functools import lru_cache
 
 from simulator.units import Dimension, dimension_of, factor
@@ -13,8 +14,8 @@ _OTHER_UNITS = re.compile(
     r"% ?(rh)?|m?v|mv/v|volts?|ma|k?(ohms?|ω)|mm/m|m ?(a?od|bgl|asl)|l/(s|min)|ppm|counts?"
 )
 _TIME_UNITS = {
-    "day": "d day days tag tage jour jours día días dia dias giorni dagen 日 日数 経過日数",
-    "hour": "h hr hrs hour hours stunden heures horas ore",
+    "day": "d day days tag tage jour jours día días dia dias giorni dagen 日 日数 経過日数 天 天数",
+    "hour": "h hr hrs hour hours stunden heures horas ore 小时",
     "min": "min mins minute minutes minuten minutos 分",
     "s": "s sec secs second seconds sekunden 秒",
     "week": "wk week weeks",
@@ -22,14 +23,30 @@ _TIME_UNITS = {
     "year": "yr yrs year years jahre 年",
 }
 _TIME_UNIT = {word: unit for unit, words in _TIME_UNITS.items() for word in words.split()}
-_BRACKETS = re.compile(r"[(\[{（［【<]([^(\[{（［【<]*?)[)\]}）］】>]")
+BRACKETS = re.compile(r"[(\[{（［【<]([^(\[{（［【<]*?)[)\]}）］】>]")
 _SUFFIX = re.compile(r"(.*?\S)(?:\s+in\s+|\s*[,:/]\s*|[\s_-]+)([^\s_]+)")
 _TIME_NAME = re.compile(
     r"\b(date|time|datetime|timestamp|tmstamp|ts|elapsed|age|epoch|duration|datum|zeit|uhrzeit"
     r"|zeitstempel|fecha|hora|tiempo|temps|heure|tempo|ora|tijd|hhmm|hhmmss)\b"
-    r"|日時|日付|時刻|時間|経過|月日|測定日|計測日|日期|时间"
+    r"|日時|日付|時刻|時間|経過|月日|測定日|計測日|日期|时间|时刻|날짜|일시|일자|시간|시각|дата|время"
 )
-_SCALED = re.compile(r"(?:\bx|×|\*) ?10")
+# What a gauge is called, in headings such as "Sensor ID" and titles such as "Cell 4".
+THING = (
+    "sensor|gauge|gage|instrument|channel|point|cell|tag|location|position|station|parameter"
+    "|variable|series|device|ring|piezometer|transducer|probe|capteur|cellule|messstelle"
+    "|messpunkt|geber|kanal|sensore|punto|célula|計器|測点|測點|测点|监测点|传感器|仪器|点号|通道"
+    "|センサー?|계측기|센서|측점|датчик"
+)
+_REMARK = re.compile(
+    r"(remark|comment|note|status|flag|quality|operator|bemerkung)(s|en)?|備考|备注|비고"
+)
+_ABOUT_THE_VISIT = re.compile(
+    r"\b(by|who|reader|initials|technician|engineer|surveyor|observer|user|weather|shift|file"
+    r"|source|download|stage|phase|activity|event|weekday|state|qc|qa|alarm|remarks?|comments?)\b"
+)
+# Each is a unit, and as often a side, a letter in a sequence or a statistic.
+_TWO_FACED = re.compile(r"[a-z]|min|in|sec|mo|pa|mn|ma|kp|gr|cc|mg|tf")
+_SCALED = re.compile(r"(?:\bx|×|\*) ?10|(?<![\d/])/ ?10+\s*([)\]]|$)")
 _LOAD_DIMENSIONS = (Dimension.PRESSURE, Dimension.FORCE, Dimension.LINE_LOAD)
 
 
@@ -38,6 +55,7 @@ def fold(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
 
 
+@lru_cache(maxsize=4096)
 def words(text: str) -> str:
     """A heading as lower-case words: `ElapsedTime_h` is `elapsed time h`."""
     return fold(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|[\W_]+", " ", text))
@@ -59,9 +77,21 @@ def is_unit(text: str) -> bool:
     return _dimension(text) is not None
 
 
+def is_remark(label: str, *, strict: bool = False) -> bool:
+    """Whether a heading announces remarks or, unless `strict`, facts such as who was on duty."""
+    name = words(label)
+    return bool(_REMARK.fullmatch(name) or (not strict and _ABOUT_THE_VISIT.search(name)))
+
+
+def is_id(text: str) -> bool:
+    """Whether text is a code of letters and digits, as `PC2`, `412-C` and `TY-01` are."""
+    is_code = re.fullmatch(r"[^\W_]{1,8}([-_./#]?[^\W_]{1,8}){0,3}", text[:40])
+    return bool(is_code and re.search(r"\d", text) and re.search(r"[^\W\d]", text))
+
+
 def is_time_name(label: str) -> bool:
     """Whether a heading announces dates or elapsed times."""
-    name = words(_BRACKETS.sub("", label))
+    name = words(BRACKETS.sub("", label))
     return bool(_TIME_NAME.search(name) or (len(name) > 1 and time_unit_named(name)))
 
 
@@ -84,23 +114,31 @@ def unit_in(cell: str) -> str | None:
     return None if text in ("", "-", "--", "–", "—") else text
 
 
-def split_label(label: str) -> tuple[str, str | None]:
-    """A heading's name and unit: `Crown (kPa)`, `Crown [tf/m2]`, `Crown_kPa`, `Time, min`."""
-    # "Crown x10 (kPa)" may have been multiplied by ten, or may need to be.
-    if len(label) > 200 or _SCALED.search(_BRACKETS.sub(_unless_digits, label)):
+def split_label(
+    label: str, read: Callable[[str, str], str | None] | None = None
+) -> tuple[str, str | None]:
+    """A heading's name and unit: `Crown (kPa)`, `Crown [tf/m2]`, `Crown_kPa`, `Time, min`.
+
+    `read` gives the unit, if any, from the text in a pair of brackets and the rest of the heading.
+    """
+    if len(label) > 200 or is_scaled(label):
         return label, None
-    for match in reversed(list(_BRACKETS.finditer(label))):
-        if is_unit(unit := match[1].strip().removeprefix("in ")):
-            name = " ".join(f"{label[: match.start()]} {label[match.end() :]}".split())
-            return name or label, unit
-    if _is_load_unit(label):
+    found = []
+    for match in BRACKETS.finditer(label):
+        text = match[1].strip().removeprefix("in ")
+        name = " ".join(f"{label[: match.start()]} {label[match.end() :]}".split())
+        if unit := read(text, name) if read else is_unit(text) and text:
+            found.append((name or label, unit))
+    if found:
+        # In "Crown (kPa) (min)", the last is a statistic.
+        return next((pair for pair in reversed(found) if not is_two_faced(pair[1])), found[-1])
+    if is_load_unit(label):
         return label, label
     if suffixed := _SUFFIX.fullmatch(label):
         name, unit = suffixed.groups()
         if (
-            _is_load_unit(unit)
+            is_gauge_unit(unit)
             or unit in ("mm", "%")
-            or _is_instrument_unit(unit)
             or label.endswith("_m")
             or (time_unit_named(unit) and (is_time_name(name) or name == "t"))
         ):
@@ -108,18 +146,25 @@ def split_label(label: str) -> tuple[str, str | None]:
     return label, None
 
 
-def _unless_digits(bracket: re.Match[str]) -> str:
-    """`Hz² × 10⁻³` is a unit, not a scale."""
-    return "" if instrument_unit(bracket[1]) else bracket[0]
+def is_scaled(label: str) -> bool:
+    """`Crown x10 (kPa)` may have been multiplied by ten, or may need to be."""
+    plain = BRACKETS.sub(lambda match: "" if instrument_unit(match[1]) else match[0], label)
+    return _SCALED.search(plain) is not None
 
 
-def _is_instrument_unit(text: str) -> bool:
-    """Without brackets, `Crown strain` and `Cell DG` are names."""
-    is_word = fold(text) == "strain" or (len(text) < 4 and text.isascii() and fold(text) != "hz")
-    return instrument_unit(text) is not None and (not is_word or text in ("uE", "ue", "dg"))
+def is_two_faced(unit: str) -> bool:
+    return _TWO_FACED.fullmatch(fold(unit)) is not None and unit not in ("Pa", "MN", "tf", "mA")
 
 
-def _is_load_unit(text: str) -> bool:
+def is_gauge_unit(text: str) -> bool:
+    """Whether text is the unit of a load, a raw reading or a temperature, even with no brackets."""
+    if instrument_unit(text):  # "Crown strain" and "Cell DG" are names
+        is_short = len(text) < 4 and text.isascii() and fold(text) != "hz"
+        return fold(text) != "strain" and (not is_short or text in ("uE", "ue", "dg"))
+    return is_load_unit(text)
+
+
+def is_load_unit(text: str) -> bool:
     """Without brackets, `Cell N`, `Cell PA` and `Cross bar` are names, not units."""
     if len(text) < 2 or (len(text) == 2 and text not in ("kN", "KN", "kn", "MN", "Pa", "tf")):
         return False

@@ -3,21 +3,34 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from simulator.errors import CaseError, quote
-from simulator.readings.columns.labels import is_unit, same_unit
+from simulator.errors import CaseError, one_line, quote
+from simulator.readings.columns.labels import fold, is_gauge_unit, is_unit, same_unit
 from simulator.readings.columns.number_column import Floats
 from simulator.units import UnitError
 from simulator.units.instruments import convert
 
 Mask = NDArray[np.bool_]
 
-_CODES = (-6999, -7999, -9999, -9999.9, -9999.99, -99999, -999999, -9999999, -2147483648)
+_SIXTEEN_BITS = ((1, 32767), (-1, 32767), (-1, 32768), (1, 65535))
+_NINES = [
+    float("9" * whole + "." + "9" * fraction) for whole in range(4, 11) for fraction in range(6)
+]
+_CODES = (-6999, -7999, -2147483648, *(-nines for nines in _NINES))
 # A real load could pass through these, so they are codes only when no other reading is near.
 _LIKELY_CODES = (
     *(-999, -999.25, -999.9, -999.99, -32767, -32768),
     *(6999, 7999, 9999, 9999.9, 32767, 65535, 99999, 999999, 2147483647),
 )
 _NEAR = 0.2
+# These are codes only when they are several times every other reading.
+_POSSIBLE_CODES = (
+    *_NINES,
+    *(sign * float(digit * count) for sign in (1, -1) for digit in "178" for count in range(4, 8)),
+    *(sign * limit / scale for sign, limit in _SIXTEEN_BITS for scale in (10, 100)),
+    *(999, 999.9, 999.99, 999.999, -999.999, -99.99, -99.999, 8888.8, -8888.8, -888, -888.88),
+    *(-9998, -6999.9, -7999.9, 4294967295, -2147483647, 16777215, 8388607, -8388608),
+)
+_FAR = 3
 
 
 def logger_codes(values: Floats) -> Mask:
@@ -28,7 +41,43 @@ def logger_codes(values: Floats) -> Mask:
     for code in np.unique(values[likely]):
         if not (np.abs(others - code) <= _NEAR * abs(code)).any():
             codes |= values == code
+    possible = np.isin(values, _POSSIBLE_CODES) & ~codes
+    if len(others := values[~codes & ~possible]) > 1:
+        codes |= possible & (np.abs(values) > _FAR * np.abs(others).max())
     return codes
+
+
+def with_option(
+    rows: dict[str | None, Mask], given: str | None, unread: str | None, notes: list[str]
+) -> tuple[dict[str | None, Mask], str | None]:
+    """The rows by unit and the unit option, once an option such as `kN/qm = kPa` is applied.
+
+    `unread` is a part of the heading that seems to state a unit. Only that form overrules it.
+    """
+    written, is_told, meant = (part.strip() for part in (given or "").rpartition("="))
+    if not is_told:
+        if given and unread and None in rows and fold(given) != fold(unread):
+            raise _not_understood(unread, given)
+        return rows, given
+    # A spelling may be explained, but kPa cannot be declared to be MPa.
+    if not meant or (is_gauge_unit(written) and not same_unit(written, meant)):
+        message = f'{quote(given)} does not explain an unknown spelling, as "kN/qm = kPa" does'
+        raise CaseError.at("unit", message)
+    renamed: dict[str | None, Mask] = {}
+    for unit, mask in rows.items():
+        if fold(unit or unread or "") == fold(written):
+            notes.append(f"The file's {quote(written)} was taken as {meant}.")
+            unit = meant
+        renamed[unit] = renamed[unit] | mask if unit in renamed else mask
+    return renamed, meant if None in renamed and not unread else None
+
+
+def _not_understood(stated: str, given: str) -> CaseError:
+    return CaseError.at(
+        "unit",
+        f"the file gives the unit as {quote(stated)}, which is not known to be {quote(given)}; "
+        f'if it is, give the unit as "{one_line(stated)} = {one_line(given)}"',
+    )
 
 
 def to_one_unit(
@@ -65,8 +114,10 @@ def to_one_unit(
         main = given
 
     if given is not None and not any(same_unit(given, unit) for unit in (main, *stated)):
-        # A lone capital may be no unit at all: "Wall (N)" is the north wall.
-        if len(stated) > 1 or (is_unit(main) and not (len(main) == 1 and main.isupper())):
+        if not is_unit(main):
+            raise _not_understood(main, given)
+        # A lone capital may be no unit at all: "N" under "Wall" is the north wall.
+        if len(stated) > 1 or not (len(main) == 1 and main.isupper()):
             raise CaseError.at(
                 "unit",
                 f"the readings are in {quote(main)}, not {quote(given)}; "

@@ -1,6 +1,8 @@
 """From local time to UTC, across clock changes."""
 
+import re
 from datetime import timedelta, timezone, tzinfo
+from functools import lru_cache
 from zoneinfo import ZoneInfo, available_timezones
 
 import numpy as np
@@ -12,6 +14,26 @@ from simulator.readings.columns.dates import DAY, EPOCH, HOUR, parse_offset
 Times = NDArray[np.int64]
 
 
+_ZONE = re.compile(
+    r"(?<![A-Za-z])(?:"
+    r"(?i:UTC|GMT) ?[-+−] ?[0-9][0-9:.]*|(?<=[(\[])[-+][0-9]{2}:?[0-9]{2}(?=[)\]])"
+    r"|(?:Africa|America|Asia|Atlantic|Australia|Europe|Indian|Pacific|US|Etc)/[\w/+-]+"
+    r"|(?i:UTC|GMT)|[ECMPAN][SD]T|A[ECW][SD]T|AK[SD]T|NZ[SD]T|[CEW]ES?T|MES?Z|[BHIJKG]ST|SAST"
+    r"|HKT|SGT|MYT|PHT|ICT|WIB|MSK|[BCA][RL]T|(?<=[(\[])[ECMP]T(?=[)\]])"
+    r"|(?:[A-Z]\w+ ){1,2}(?i:standard|daylight|summer) (?i:time)"
+    r"|(?i:eastern|central|mountain|pacific|beijing) (?i:time)"
+    r")(?![A-Za-z])|北京时间|日本時間|日本標準時"
+)
+_NAMED_ZONES = {"北京时间": "+08:00", "日本時間": "JST", "日本標準時": "JST"}
+
+
+def zone_in(text: str) -> str | None:
+    """What names a time zone in a heading or a title, whether or not it names only one."""
+    match = _ZONE.search(text[:300])
+    return _NAMED_ZONES.get(match[0], match[0].rstrip(".:").replace("−", "-")) if match else None
+
+
+@lru_cache(maxsize=64)
 def find_zone(name: str) -> tzinfo | None:
     """The zone for a name such as `Europe/London`, in any letter case, or an offset."""
     wanted = name.strip().lower().replace(" ", "_")
@@ -68,6 +90,7 @@ def to_utc(local: Times, zone: tzinfo) -> tuple[Times, dict[int, str]]:
     return utc, faults
 
 
+@lru_cache(maxsize=1 << 16)
 def _offset(local: int, zone: tzinfo, fold: int) -> int:
     moment = (EPOCH + timedelta(microseconds=local)).replace(fold=fold)
     return (zone.utcoffset(moment) or timedelta()) // timedelta(microseconds=1)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 
@@ -26,7 +27,8 @@ def monitoring_table(table: Table) -> Table:
     """The readings, with a gauge for each location, instrument, distance and type of reading."""
     if not any(cells for _, cells in _rows(table)):
         raise CaseError.at("", "this AGS4 file has no readable DATA rows in group MOND")
-    return Table(partial(_rows, table), names=("Time", "Gauge", "Reading", "Unit"), delimiter=",")
+    names = ("Time", "Gauge", "Reading", "Unit")
+    return replace(table, rows=partial(_rows, table), names=names, open_ended=False)
 
 
 def _rows(table: Table) -> Iterator[Row]:

@@ -8,14 +8,14 @@ from collections import Counter
 from collections.abc import Iterator
 from datetime import date, timedelta
 from functools import partial
-from itertools import islice
+from itertools import islice, pairwise
 
 from simulator.readings.columns.cells import Kind, kind_of, text_of
 from simulator.readings.limits import HEAD_ROWS, MAX_SHEETS, past_limit
 from simulator.readings.table import Cell, Row, Table, Unreadable
 from simulator.readings.tables.header import is_blank
 
-_START = re.compile(r"([0-9]{1,3}),((?:19|20)[0-9]{2}),([0-9]{1,3}),([0-9]{1,4})")
+_START = re.compile(r"([0-9]{1,3}),((?:19|20)[0-9]{2}|[0-9]{1,2}),([0-9]{1,3}),([0-9]{1,4})")
 
 
 def is_mixed_array(table: Table) -> bool:
@@ -24,7 +24,22 @@ def is_mixed_array(table: Table) -> bool:
     fitting = [place for place, cells in enumerate(rows) if _start(cells)]
     if not fitting or 2 * len(fitting) <= len(rows) - fitting[0]:
         return False
+    if len(_whole(rows[fitting[0]][1])) < 4 and not _is_logged([rows[i] for i in fitting]):
+        return False
     return all(list(map(kind_of, cells)).count(Kind.TEXT) < 4 for cells in rows[: fitting[0]])
+
+
+def _is_logged(rows: list[list[Cell]]) -> bool:
+    """Whether rows with a short year are a logger's, and not small numbers that happen to fit."""
+    arrays = Counter(_whole(cells[0]) for cells in rows)
+    main = [cells for cells in rows if _whole(cells[0]) == arrays.most_common(1)[0][0]]
+    stamps = [start[1] for cells in main if (start := _start(cells))]
+    forward = sum(a < b for a, b in pairwise(stamps))
+    years = {stamp[:4] for stamp in stamps}
+    is_steady = len(arrays) < len(rows) and len(years) <= 1 + len(stamps) / 2
+    clocks = [int(_whole(cells[3])) for cells in main]
+    # In "23,5,1,9", the parts are a year, a month, a day and an hour.
+    return is_steady and forward >= 0.8 * (len(stamps) - 1) and not 0 < max(clocks) < 100
 
 
 def array_tables(table: Table) -> list[Table]:
@@ -43,6 +58,8 @@ def array_tables(table: Table) -> list[Table]:
             sheet=array,
             names=("", "Time", "", "", *(f"{array}:{i}" for i in range(5, width + 1))),
             delimiter=table.delimiter,
+            note=table.note,
+            height=table.height,
         )
         for array, width in widths.items()
     ]
@@ -58,6 +75,7 @@ def _start(cells: list[Cell]) -> tuple[str, str] | None:
     if match is None:
         return None
     year, day, (hour, minute) = int(match[2]), int(match[3]), divmod(int(match[4]), 100)
+    year += 0 if year > 99 else 1900 if year >= 69 else 2000
     found = date(year, 1, 1) + timedelta(day - 1)
     if found.year != year or minute > 59 or hour > 24:
         return None

@@ -32,7 +32,7 @@ def text_table(
     `choose` picks the delimiter from the first lines, for a table that does not hold readings.
     """
     codec = encoding_of(data, encoding)
-    if max(data.count(b"\n"), data.count(b"\r")) > MAX_ROWS + HEAD_ROWS:
+    if (height := max(data.count(b"\n"), data.count(b"\r"))) > MAX_ROWS + HEAD_ROWS:
         raise past_limit("the file", MAX_ROWS, "rows")
     lines = partial(_lines, data, codec)
     head, size = [], 0
@@ -54,7 +54,7 @@ def text_table(
         rows = partial(_spaced_rows, lines, SpacedColumns(head))
     else:
         rows = partial(_delimited_rows, lines, delimiter)
-    return Table(rows, delimiter=delimiter, open_ended=open_ended)
+    return Table(rows, delimiter=delimiter, open_ended=open_ended, height=height)
 
 
 def _lines(data: bytes, codec: str) -> Iterator[str]:
@@ -87,7 +87,8 @@ def _delimiter(head: list[str]) -> str | None:
         delimiter: [cells for _, cells in _split(head, delimiter) if is_reading(cells)]
         for delimiter in present
     }
-    found[None] = [cells for line in head if is_reading(cells := split_spaced(line))]
+    spaced = map(split_spaced, head)
+    found[None] = [cells for cells in spaced if is_reading(cells) and not _is_prose(cells)]
     most = max(map(len, found.values()))
     if not most:
         return max(present, key=text.count, default=None)
@@ -96,6 +97,13 @@ def _delimiter(head: list[str]) -> str | None:
     if best == "," and len(found[None]) == most and _has_text(found[","]) > _has_text(found[None]):
         return None
     return best
+
+
+def _is_prose(cells: list[Cell]) -> bool:
+    """Whether a line is a sentence that happens to hold some numbers."""
+    kinds = list(map(kind_of, cells))
+    is_wordy = kinds.count(Kind.TEXT) > max(4, len(kinds) / 2)
+    return is_wordy and kinds[0] is Kind.TEXT and Kind.DATE not in kinds
 
 
 def _has_text(rows: list[list[Cell]]) -> bool:

@@ -62,8 +62,8 @@ def sheet_tables(data: bytes) -> list[Table]:
     if any(height > limits.MAX_ROWS + limits.HEAD_ROWS for _, _, height, _ in outcome):
         raise limits.past_limit("a sheet", limits.MAX_ROWS, "rows")
     return [
-        Table(partial(_rows, blocks), sheet=name, hidden=hidden)
-        for name, hidden, _, blocks in outcome
+        Table(partial(_rows, blocks), sheet=name, height=height, hidden=hidden)
+        for name, hidden, height, blocks in outcome
         if blocks
     ]
 

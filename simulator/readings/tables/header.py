@@ -2,25 +2,26 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
-from simulator.errors import CaseError
+from simulator.errors import CaseError, quote
 from simulator.readings.columns.cells import Kind, kind_of, text_of
+from simulator.readings.columns.headings import is_placeholder, read_heading, short_name
 from simulator.readings.columns.labels import (
+    BRACKETS,
     fold,
     is_time_name,
     is_time_unit,
+    is_two_faced,
     is_unit,
-    split_label,
     unit_in,
 )
 from simulator.readings.table import Cell, Row, cell_at
+from simulator.readings.tables.titles import Titles, is_setting, read_titles
 
 _HEADER_ROWS = 8
 _TIMES = (Kind.DATE, Kind.DURATION, Kind.CLOCK)
-_SETTING = re.compile(
-    r"[#/%* ]*(time ?zone|units?|単位)\s*[:=：\s]\s*(\S.*)", re.IGNORECASE | re.DOTALL
-)
 _FORMAT = re.compile(r"[(\[]?[dmyhsjt]{1,4}([-/.: T]+[dmyhsjt]{1,4})+[)\]]?", re.IGNORECASE)
 
 
@@ -33,15 +34,17 @@ class Column:
     name: str
     unit: str | None = None
     hint: str = ""  # the text under the heading, such as "dd/mm/yyyy"
+    alias: str = ""  # a part of the heading that may be used to choose it
 
 
 @dataclass(frozen=True)
 class Header:
-    """The columns, the first line below them, and what the title rows state."""
+    """The columns, the first line below them, what the title rows state, and their own line."""
 
     columns: list[Column]
     start: int = 0
-    settings: dict[str, str] = field(default_factory=dict)
+    titles: Titles = field(default_factory=Titles)
+    top: int = 0
 
 
 def is_reading(cells: list[Cell]) -> bool:
@@ -59,7 +62,22 @@ def named_columns(cells: list[Cell]) -> list[Column]:
     labels = [text_of(cell) for cell in cells]
     if labels:
         labels[0] = re.sub(r"^(#+|//|%) ?(?=\w)", "", labels[0])
-    return [Column(index, label, *split_label(label)) for index, label in enumerate(labels)]
+    columns = [
+        Column(index, label, *read_heading(label), alias=short_name(label))
+        for index, label in enumerate(labels)
+    ]
+    # Beside "Load (S)" or "Load (max)", the brackets of "Load (N)" and "Load (min)" hold no unit.
+    stems = {fold(_stem(c)) for c in columns if not c.unit and c.label != _stem(c)}
+    return [
+        Column(c.index, c.label, c.label)
+        if c.unit and is_two_faced(c.unit) and fold(c.name) in stems
+        else c
+        for c in columns
+    ]
+
+
+def _stem(column: Column) -> str:
+    return BRACKETS.sub("", column.label)
 
 
 def find_header(head: list[Row]) -> Header:
@@ -68,8 +86,8 @@ def find_header(head: list[Row]) -> Header:
     readings = [cells for _, cells in rows if is_reading(cells)]
     readings = readings or [cells for _, cells in rows if Kind.DATE in map(kind_of, cells)]
     readings = readings or [cells for _, cells in rows if _is_time_alone(cells)]
-    if not readings:
-        raise CaseError.at("", "no rows with a time and a value were found")
+    if len(readings) < 10:
+        _require_rows_below(rows, readings)
     anchor, anchor_kind, numeric = _profile(readings)
 
     def has_time(cells: list[Cell]) -> bool:
@@ -79,8 +97,8 @@ def find_header(head: list[Row]) -> Header:
         """Whether a row has a heading over the times or a number, and none is a date."""
         filled = sum(bool(text_of(cell_at(cells, index))) for index in numeric | {anchor})
         kinds = set(map(kind_of, cells))
-        is_setting = _SETTING.match(" ".join(map(text_of, cells)))
-        return filled > 0 and Kind.TEXT in kinds and Kind.DATE not in kinds and not is_setting
+        is_words = Kind.TEXT in kinds and Kind.DATE not in kinds
+        return filled > 0 and is_words and not is_setting(cells)
 
     def is_heading(cells: list[Cell]) -> bool:
         names = [text_of(cell) for cell in cells if text_of(cell)]
@@ -103,9 +121,47 @@ def find_header(head: list[Row]) -> Header:
     choices = choices or [i for i in near + above[:1] if sum(map(bool, rows[i][1])) > 1]
     top = _logger_header(rows[:first])
     if top is None and not choices:
-        return Header([], rows[first][0], _settings(rows[:first]))
+        return Header([], rows[first][0], read_titles(rows[:first]), rows[first][0])
     top = choices[0] if top is None else top
+    # "day,kPa,day,kPa" is a row of units, but it is all the header that such tables have.
+    if not _time_places(rows[top][1]):
+        top = next(
+            (i for i in range(top, first) if i and _table_titles(rows[i - 1][1], rows[i][1])), top
+        )
     return _read_header(rows, top, first, numeric, anchor)
+
+
+def _require_rows_below(rows: list[Row], readings: list[list[Cell]]) -> None:
+    """Say why a table has no readings, if it has none but for numbers in its title rows."""
+    tops = [
+        place
+        for place, (_, cells) in enumerate(rows)
+        if _time_places(cells)
+        and sum(map(bool, cells)) > 1
+        and set(map(kind_of, cells)) <= {Kind.TEXT, Kind.EMPTY}
+        and not is_setting(cells)
+    ]
+    below = rows[tops[0] + 1 :] if tops else []
+    if readings and (not tops or any(cells in readings for _, cells in below)):
+        return
+    message = "no rows with a time and a value were found"
+    if not tops:
+        raise CaseError.at("", message)
+    line, names = rows[tops[0]]
+    numbered = [row for row in below if Kind.NUMBER in map(kind_of, row[1])]
+    if numbered:
+        index = _time_places(names)[0]
+        time = quote(text_of(cell_at(numbered[0][1], index)))
+        cause = f"{time} on line {numbered[0][0]} cannot be read as a date or a time"
+        raise CaseError.at("", f"{message}: {cause}")
+    if not readings or not any(Kind.DATE in map(kind_of, cells) for cells in readings[1:]):
+        raise CaseError.at("", f"{message}: there is a header on line {line}, and no readings")
+
+
+def _time_places(cells: list[Cell]) -> list[int]:
+    """Where a row names a time."""
+    texts = enumerate(map(text_of, cells))
+    return [i for i, text in texts if len(text) < 40 and (is_time_name(text) or text in ("d", "h"))]
 
 
 def _is_time_alone(cells: list[Cell]) -> bool:
@@ -166,22 +222,54 @@ def _read_header(rows: list[Row], top: int, first: int, numeric: set[int], ancho
         elif not from_logger and Kind.TEXT in kinds and place == top + 1:
             names = _stacked(names, cells)
         end = place + 1
+    own, groups = top, dict[int, str]()
     if top and not from_logger:
         above = rows[top - 1][1]
         labels = [fold(text) for cell in names if (text := text_of(cell))]
-        if not text_of(cell_at(above, anchor)) and _is_unit_row(above, numeric, anchor):
-            units = units or above
-        elif not text_of(cell_at(above, anchor)) and len(set(labels)) < len(labels):
-            names = _stacked(above, names)
+        is_beside = not text_of(cell_at(above, anchor))
+        if is_beside and _is_unit_row(above, numeric, anchor):
+            units, own = units or above, top - 1
+        elif groups := _table_titles(above, names):
+            own = top - 1
+        elif is_beside and len(set(labels)) < len(labels):
+            names, own = _stacked(above, names), top - 1
 
     columns = []
     for column in named_columns(names + [""] * (len(units) - len(names))):
         hint = text_of(cell_at(units, column.index))
-        unit = column.unit or unit_in(hint)
+        unit = column.unit or (None if is_placeholder(hint) else unit_in(hint))
         if not column.unit and column.index == anchor and not (unit and is_unit(unit)):
             unit = None
-        columns.append(Column(column.index, column.label, column.name, unit, hint))
-    return Header(columns, rows[end - 1][0] + 1, _settings(rows[:end]))
+        column = replace(column, unit=unit, hint=hint)
+        columns.append(_titled(column, groups[column.index]) if column.index in groups else column)
+    # A short row such as "Unit,kPa" may stand under the names too.
+    under = [
+        row for row in rows[top + 1 : end] if sum(map(bool, row[1])) <= 2 and is_setting(row[1])
+    ]
+    return Header(columns, rows[end - 1][0] + 1, read_titles(rows[:own] + under), rows[own][0])
+
+
+def _table_titles(above: list[Cell], names: list[Cell]) -> dict[int, str]:
+    """The title over each column of values, where tables side by side each have one."""
+    times = _time_places(names)
+    starts = [index for index in times if index - 1 not in times]
+    titles: dict[int, str] = {}
+    for start, end in pairwise([*starts, len(names)]) if len(starts) > 1 else ():
+        texts = [text for cell in above[start:end] if (text := text_of(cell))]
+        if len(set(texts)) != 1:
+            return {}
+        titles |= {i: texts[0] for i in range(start, end) if i not in times and text_of(names[i])}
+    return titles
+
+
+def _titled(column: Column, title: str) -> Column:
+    """A column under the title of its table: `PC2` over `kPa` is `PC2`, in kPa."""
+    name, unit = read_heading(title)
+    label = f"{title} {column.label}"
+    if is_unit(bare := unit_in(column.label) or ""):
+        return replace(column, label=label, name=name, unit=bare)
+    unit = column.unit or unit
+    return replace(column, label=label, name=f"{name} {column.name}", unit=unit, alias=name)
 
 
 def _stacked(upper: list[Cell], lower: list[Cell]) -> list[Cell]:
@@ -193,16 +281,3 @@ def _stacked(upper: list[Cell], lower: list[Cell]) -> list[Cell]:
         group = own or group
         names.append(f"{group} {below}".strip() if below else own)
     return names
-
-
-def _settings(rows: list[Row]) -> dict[str, str]:
-    """The "zone" and the "unit" that title rows state."""
-    settings = {}
-    for _, cells in rows:
-        texts = [text for cell in cells if (text := text_of(cell))]
-        if len(texts) <= 2 and (match := _SETTING.fullmatch(" ".join(texts).strip("()（）"))):
-            if match[1].lower().startswith("time"):
-                settings["zone"] = match[2]
-            elif is_unit(match[2]):
-                settings["unit"] = match[2]
-    return settings

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Callable
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
+from itertools import accumulate, pairwise
 
 from simulator.readings.columns.cells import parse_number, text_of
-from simulator.readings.columns.dates import number_as_date, split_stamp
+from simulator.readings.columns.dates import HOUR, number_as_date, parse_clock, split_stamp
 from simulator.readings.table import Cell
 
 # The cells of a time, in order, to one cell.
@@ -30,19 +31,75 @@ def then(day: Join, count: int, rest: Join) -> Join:
     return join
 
 
+def without_last(stamp: Join) -> Join:
+    return lambda cells: stamp(cells[:-1])
+
+
+def with_half(stamp: Join) -> Join:
+    """A time stamp with AM or PM in the last cell. 15:00 needs none, and may not say AM."""
+
+    def join(cells: list[Cell]) -> Cell:
+        text, half = text_of(stamp(cells[:-1])), text_of(cells[-1])
+        clock, noon = parse_clock(split_stamp(text)[1]), parse_clock(f"12:00 {half}")
+        if clock and clock.time >= 13 * HOUR and (not half or (noon and noon.time)):
+            return text
+        return f"{text} {half or '(AM or PM?)'}" if text else ""
+
+    return join
+
+
 def with_offset(stamp: Join) -> Join:
     """A time stamp with the offset from UTC in the last cell."""
-    return lambda cells: f"{text_of(stamp(cells[:-1]))} {text_of(cells[-1])}"
+
+    def join(cells: list[Cell]) -> Cell:
+        text, offset = text_of(stamp(cells[:-1])), text_of(cells[-1])
+        if re.fullmatch(r"[-+]?[0-9]{1,2}(\.[0-9]+)?", offset):
+            hours, minutes = divmod(round(abs(float(offset)) * 60), 60)
+            offset = f"{'-' if offset[0] == '-' else '+'}{hours:02}:{minutes:02}"
+        return f"{text} {offset}" if ":" in text or not offset else f"{text} 00:00 {offset}"
+
+    return join
+
+
+def since(epoch: datetime, seconds_in_one: float) -> Join:
+    """A moment from a count of seconds, or of longer units, since `epoch`."""
+
+    def join(cells: list[Cell]) -> Cell:
+        number = parse_number(cells[0])
+        if number is None or not 0 <= (seconds := number.value * seconds_in_one) < 1e10:
+            return text_of(cells[0]) and f"count {text_of(cells[0])}"
+        part = parse_number(cells[1]) if cells[1:] else None
+        seconds += part.value / 1e9 if part and 0 <= part.value < 1e9 else 0
+        return str(epoch + timedelta(seconds=round(seconds, 3)))
+
+    return join
+
+
+def run_together(widths: tuple[int, ...]) -> Join:
+    """A stamp from digits with nothing between them: three parts of a date, and then the clock."""
+
+    def join(cells: list[Cell]) -> Cell:
+        text = text_of(cells[0])
+        if not text.isdecimal() or not 0 <= sum(widths) - len(text) <= 1:
+            return text and f"digits {text}"
+        digits = text.zfill(sum(widths))
+        parts = [digits[a:b] for a, b in pairwise(accumulate(widths, initial=0))]
+        clock = ":".join([*parts[3:], "00", "00"][:3])
+        return f"{'/'.join(parts[:3])} {clock}"
+
+    return join
 
 
 def from_year_month_day(cells: list[Cell]) -> Cell:
-    year, month, day = map(text_of, cells)
+    year, month, day = (*(text_of(cell).rstrip("年月日") for cell in cells), "1")[:3]
     century = "" if len(year) != 2 else "19" if year >= "69" else "20"
     return f"{century}{year}-{month}-{day}"
 
 
 def from_day_of_year(cells: list[Cell]) -> Cell:
     text = " ".join(map(text_of, cells))
+    if re.match("[0-9]{2} ", text):
+        text = ("19" if text >= "69" else "20") + text
     match = re.fullmatch(r"((?:19|20)[0-9]{2}) ([0-9]{1,3})", text)
     found = date(int(match[1]), 1, 1) + timedelta(int(match[2]) - 1) if match else None
     return str(found) if match and found and found.year == int(match[1]) else f"day {text}"
@@ -63,7 +120,19 @@ def from_clock_parts(cells: list[Cell]) -> Cell:
 
 def from_hhmm(cells: list[Cell]) -> Cell:
     text = text_of(cells[0])
+    if len(cells) > 1 and text.isdecimal():  # with seconds
+        return f"{text.zfill(4)[:2]}:{text.zfill(4)[2:]}:{text_of(cells[1])}"
     return text and text.zfill(4)
+
+
+def from_hhmmss(cells: list[Cell]) -> Cell:
+    text = text_of(cells[0])
+    return text and text.zfill(6)
+
+
+def from_hour_words(cells: list[Cell]) -> Cell:
+    """`9h`, `9 Uhr` and `9 o'clock`."""
+    return re.sub(r"\D+$", ":00", text_of(cells[0]))
 
 
 def from_hours(hours_in_one: int) -> Join:

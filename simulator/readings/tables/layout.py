@@ -1,245 +1,237 @@
-"""What a table holds: its time, and its gauges side by side or one below another."""
+"""What stands under one header: the time, the columns of values, and those that name a gauge."""
 
 import re
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import islice
+from collections.abc import Callable
+from functools import cached_property
+from math import isclose
 
 from simulator.errors import CaseError, quote
 from simulator.readings.columns.cells import Kind, kind_of, parse_number, text_of
-from simulator.readings.columns.labels import fold, is_time_name, is_time_unit, unit_in, words
-from simulator.readings.limits import HEAD_ROWS, MAX_COLUMNS, MAX_GAUGES, past_limit
+from simulator.readings.columns.labels import fold, is_gauge_unit, is_remark, words
+from simulator.readings.limits import MAX_COLUMNS
 from simulator.readings.series import ReadOptions
-from simulator.readings.table import Cell, Row, Table, cell_at
-from simulator.readings.tables.header import Header, find_header, is_reading, named_columns
-from simulator.readings.tables.sample import Sampled, is_counter, matching, sample_columns
+from simulator.readings.table import Cell, Row, cell_at
+from simulator.readings.tables.header import Header, is_reading
+from simulator.readings.tables.keys import KeyFinder, is_ditto, is_written_once
+from simulator.readings.tables.sample import Sampled, is_counter, is_time, sample_columns
 from simulator.readings.tables.timing import Timing, find_timing
 
-_SAMPLE_CELLS = 100_000
-_THING = (
-    "sensor|gauge|gage|instrument|channel|point|cell|tag|location|position|station|parameter"
-    "|variable|series|device|ring|capteur|messstelle|計器|測点"
-)
-_KEY = re.compile(rf"({_THING}|name|id)( ?(id|name|no|nr|number|ref|code))?")
-_REMARK = re.compile(r"(remark|comment|note|status|flag|quality|operator|bemerkung)(s|en)?|備考")
-_UNIT = re.compile(r"units?|uom|einheit|unité|単位")
+_UNIT = re.compile(r"units?|uom|einheit|unité|unidad|単位|单位|단위")
 _VALUE = re.compile(r"reading|value")
 
 
-@dataclass(frozen=True)
-class Source:
-    """Where a gauge's values are: a column and, in a table of stacked gauges, a key."""
-
-    name: str
-    unit: str | None
-    column: Sampled
-    key: str | None = None
-
-
 class Layout:
-    """A table's header, time and gauges. Raises CaseError if it has no time."""
+    """The part that each column plays, judged from the first rows. Raises CaseError if no time."""
 
-    def __init__(self, table: Table, options: ReadOptions) -> None:
-        self.table = table
-        head = _head(table)
-        self.header = Header(named_columns(list(table.names))) if table.names else find_header(head)
-        body = [cells for line, cells in head if line >= self.header.start]
+    def __init__(
+        self, header: Header, body: list[Row], options: ReadOptions, like: "Layout | None" = None
+    ) -> None:
+        """`like` is the layout under an earlier header, whose keys are keys here too."""
+        self.header, self._options = header, options
         # Footers, comments and repeated headers say nothing about what a column holds.
-        self._rows = [cells for cells in body if is_reading(cells)] or body
-        self._complete = next(islice(table.rows(), len(head), None), None) is None
-        self.columns = sample_columns(self.header, self._rows)
-        self._options = options
-        self._timing = find_timing(self.columns, options)
-        self._others = [column for column in self.columns if column not in self._timing.columns]
-        self._unit_columns = [c for c in self._others if _UNIT.fullmatch(words(c.label))]
-        self.key_columns = self._key_columns()
-        self._values = self._value_columns()
-        self.sources = self._sources()
+        sample = [row for row in body if is_reading(row[1])] or body
+        self.rows = [cells for _, cells in sample]
+        self.columns = sample_columns(header, sample)
+        self.timing = find_timing(self.columns, options, header)
+        self.others = [column for column in self.columns if column not in self.timing.columns]
+        self.unit_columns = [column for column in self.others if _holds_units(column)]
+        rest = [column for column in self.others if column not in self.unit_columns]
+        keys = KeyFinder(self.rows, self.timing, rest).keys()
+        known = {fold(column.label) for column in like.key_columns} if like else set()
+        self.key_columns = [c for c in rest if c in keys or fold(c.label) in known - {""}]
+        self._candidates = [
+            column
+            for column in rest
+            if column not in self.key_columns
+            and not (is_counter(column) or is_time(column) or is_remark(column.label, strict=True))
+        ]
+        self.values = self._value_columns()
+        self._timings: dict[Sampled, Timing] = {}
+        self._keys: dict[tuple[Cell, ...], str] = {}
 
     @property
     def first_row(self) -> list[Cell]:
-        return self._rows[0] if self._rows else []
+        return self.rows[0] if self.rows else []
 
-    def body(self) -> Iterator[Row]:
-        start = self.header.start
-        return (row for row in self.table.rows() if row[0] >= start)
+    @cached_property
+    def unused(self) -> list[Sampled]:
+        """The columns that play no part."""
+        used = {*self.values, *self.key_columns, *self.unit_columns}
+        return [column for column in self.others if column not in used]
+
+    @cached_property
+    def idle(self) -> list[Sampled]:
+        """The columns that could be gauges, had they any numbers."""
+        return [column for column in self._candidates if column not in self.values]
+
+    @cached_property
+    def names(self) -> dict[Sampled, str]:
+        """For each column of values, the first of its name, heading and place that is its own."""
+        names = Counter(fold(column.name) for column in self.values)
+        labels = Counter(fold(column.label) for column in self.values)
+        return {
+            column: column.name
+            if column.name and names[fold(column.name)] == 1
+            else column.label
+            if column.label and labels[fold(column.label)] == 1
+            else f"column {column.index + 1}"
+            for column in self.values
+        }
 
     def timing_of(self, values: Sampled) -> Timing:
         """A gauge's time. Tables pasted side by side each have their own, on their left."""
-        main = self._timing.columns[0]
-        starts: list[Sampled] = []
-        last = -1
-        for column in self.columns:
-            varies = column.kind is Kind.DATE and len(set(column.cells)) > 1
-            if column is main or varies or (main.name and fold(column.name) == fold(main.name)):
-                if not starts or any(last < c.index < column.index for c in self._values):
-                    starts.append(column)
-                last = column.index
+        starts = self._starts
         own = [column for column in starts if column.index < values.index][-1:]
         if self._options.time_column or len(starts) < 2 or not own:
-            return self._timing
+            return self.timing
         if own[0] is not starts[0] and fold(own[0].name) != fold(starts[0].name):
-            if own[0].cells == starts[0].cells:
-                return self._timing
+            if own[0].cells == starts[0].cells or _in_proportion(own[0], starts[0]):
+                return self.timing
             raise CaseError.at(
                 "time_column",
                 f"the times of {quote(values.title)} may be in {quote(starts[0].title)} or in "
                 f"{quote(own[0].title)}; choose the time column",
             )
-        end = min((c.index for c in starts if c.index > values.index), default=MAX_COLUMNS)
-        start = 0 if own[0] is starts[0] else own[0].index
-        return find_timing([c for c in self.columns if start <= c.index < end], self._options)
+        if own[0] not in self._timings:
+            end = min((c.index for c in starts if c.index > values.index), default=MAX_COLUMNS)
+            start = 0 if own[0] is starts[0] else own[0].index
+            beside = [column for column in self.columns if start <= column.index < end]
+            self._timings[own[0]] = find_timing(beside, self._options, self.header)
+        return self._timings[own[0]]
+
+    @cached_property
+    def _starts(self) -> list[Sampled]:
+        """The column of times that each of the tables side by side starts with."""
+        main = self.timing.columns[0]
+        starts: list[Sampled] = []
+        last = -1
+        for column in self.columns:
+            is_elapsed = not self.timing.dated and column.kind is Kind.NUMBER and is_time(column)
+            varies = (column.kind is Kind.DATE or is_elapsed) and len(set(column.cells)) > 1
+            if column is main or varies or (main.name and fold(column.name) == fold(main.name)):
+                if not starts or any(last < c.index < column.index for c in self.values):
+                    starts.append(column)
+                last = column.index
+        return starts
 
     def key_of(self, cells: list[Cell]) -> str:
         """Which gauge a row belongs to, whatever the letter case of its name."""
-        return fold(self._name_in(cells))
+        parts = tuple([cell_at(cells, column.index) for column in self.key_columns])
+        key = self._keys.get(parts)
+        if key is None:
+            key = fold(self.name_in(cells))
+            if len(self._keys) < 50_000:
+                self._keys[parts] = key
+        return key
 
-    def _name_in(self, cells: list[Cell]) -> str:
+    def name_in(self, cells: list[Cell]) -> str:
         return " ".join(text_of(cell_at(cells, c.index)) for c in self.key_columns).strip()
 
-    def unit_column(self, values: Sampled) -> Sampled | None:
-        """The column with each row's unit: the next one, or the only one for the only values."""
-        units = self._unit_columns
-        beside = [column for column in units if column.index == values.index + 1]
-        return next(iter(beside or (units if self._values == [values] else [])), None)
+    @cached_property
+    def merged_columns(self) -> list[Sampled]:
+        """The keys, and the dates beside keys, that are written once for several rows."""
+        columns = [*self.key_columns, *self.timing.columns[:1]] if self.key_columns else []
+        merged = [column for column in columns if is_written_once(column, self.rows)]
+        if self.key_columns and set(self.key_columns) <= set(merged):
+            return self.key_columns  # one gauge to a run, so each row needs its own time
+        # A date that was merely forgotten is rare.
+        return [
+            c for c in merged if c in self.key_columns or 3 * len(c.cells) <= 2 * len(self.rows)
+        ]
 
+    def filler(self) -> Callable[[list[Cell]], list[Cell]] | None:
+        """A function that, given the rows in order, fills their merged cells from above."""
+        above: dict[int, Cell] = {column.index: "" for column in self.merged_columns}
+        needed = [column.index for column in (self.timing.columns[0], *self.key_columns)]
+
+        def filled(cells: list[Cell]) -> list[Cell]:
+            if all(is_ditto(cell_at(cells, index)) for index in needed):
+                return cells
+            cells = cells + [""] * (max(above) + 1 - len(cells))
+            for index in above:
+                above[index] = cells[index] = (
+                    above[index] if is_ditto(cells[index]) else cells[index]
+                )
+            return cells
+
+        return filled if above else None
+
+    def unit_column(self, values: Sampled) -> Sampled | None:
+        """The column with each row's unit: one named for it, the next one, or the only one."""
+        units = self.unit_columns
+        named = [c for c in units if words(c.label).rpartition(" ")[0] == words(values.name) != ""]
+        beside = [column for column in units if column.index == values.index + 1]
+        return next(iter(named or beside or (units if self.values == [values] else [])), None)
+
+    @cached_property
     def decimal_marks(self) -> frozenset[str]:
         """The decimal marks that the first rows use beyond doubt."""
         columns = [column for column in self.columns if column.kind is Kind.NUMBER]
         numbers = (parse_number(cell) for column in columns for cell in column.cells[:200])
         return frozenset(n.mark for n in numbers if n and n.mark and not n.doubtful)
 
-    def find(self, wanted: str) -> list[Source]:
-        """The gauges that `wanted` may name. It may be any column, if it is named in full."""
-        key = fold(wanted)
-        if named := [s for s in self.sources if s.name == wanted] or [
-            s for s in self.sources if key in (fold(s.name), fold(f"{s.name} ({s.unit})"))
-        ]:
-            return named
-        columns = matching(wanted, self._others)
-        if self.key_columns:
-            parts = set(key.split())
-            keyed = [s for s in self.sources if parts <= set(fold(s.name).split())]
-            return keyed or [source for source in self.sources if source.column in columns]
-        return [Source(c.name or c.title, self._unit(c), c) for c in columns]
+    def watcher(self) -> Callable[[list[Cell]], bool] | None:
+        """A test for rows that show what the first did not, or None if none could.
 
-    def _key_columns(self) -> list[Sampled]:
-        """The columns that say which gauge a row belongs to."""
-        times = [tuple(cell_at(row, c.index) for c in self._timing.columns) for row in self._rows]
-        repeats = len(times) - len(set(times))
-        last = max((c.index for c in self._others if c.kind is Kind.NUMBER), default=0)
-        keys = []
-        for column in self._others:
-            name = words(column.label)
-            match = _KEY.fullmatch(name)
-            cells = [cell_at(row, column.index) for row in self._rows]
-            # Its cells tell apart most rows that share a time.
-            separates = 4 * repeats >= len(times) and 2 * len(set(cells)) <= len(cells) + 1
-            separates &= len(set(zip(times, cells, strict=True))) - len(set(times)) > repeats / 2
-            if column.kind is Kind.TEXT and not (_UNIT.fullmatch(name) or _REMARK.fullmatch(name)):
-                # After the values, a name is more likely that of whoever took the reading.
-                likely = name == "name" or (separates and len(column.cells) == len(cells))
-                is_key = (bool(match) and name != "name") or (likely and column.index < last)
-            elif column.kind is Kind.NUMBER and match and not column.unit:
-                few = len(set(cells)) <= len(cells) / 2 and len(self._others) > 1
-                # Whole numbers under "Gauge" may be its readings.
-                few &= separates or name not in ("sensor", "gauge", "gage", "cell", "position")
-                is_key = (few or bool(match[2])) and all(n % 1 == 0 for n in column.numbers)
-            else:
-                is_key = False
-            if is_key:
-                keys.append(column)
-        return keys
+        A gauge may be connected late, and a column of one name may come to hold another.
+        """
+        empty = {column.index for column in self.idle if not column.cells}
+        steady = {
+            column.index: set(column.cells)
+            for column in self.idle
+            if column.kind is Kind.TEXT and len(set(column.cells)) == 1
+        }
+        wanted = 0
+
+        def is_new(cells: list[Cell]) -> bool:
+            nonlocal wanted
+            for index in empty:
+                if index < len(cells) and cells[index] != "" and _is_number(cells[index]):
+                    empty.remove(index)
+                    is_new(cells)
+                    return True
+            for index, seen in steady.items():
+                if index < len(cells) and cells[index] not in seen and len(seen) < 20:
+                    seen.add(cells[index])
+                    wanted = 10
+            wanted -= 1
+            return wanted >= 0
+
+        return is_new if empty or steady else None
 
     def _value_columns(self) -> list[Sampled]:
-        candidates = [
-            column
-            for column in self._others
-            if column not in self.key_columns
-            and not (is_counter(column) or _is_time(column) or column in self._unit_columns)
-            and not _REMARK.fullmatch(words(column.label))
-        ]
         values = [
             column
-            for column in candidates
+            for column in self._candidates
             if column.kinds[Kind.NUMBER] > column.kinds[Kind.TEXT] / 4
             or (column.label and column.unit)
             or _VALUE.fullmatch(words(column.label))
         ]
         # Cells past the last heading are strays, unless there is nothing else.
-        values = [c for c in values if c.index < len(self.header.columns)] or values
-        # A gauge may have been connected long after the first rows.
-        late = [column for column in candidates if not column.cells and column not in values]
-        waiting = {column.index: column for column in late if not self._complete}
-        for _, cells in self.body() if waiting else ():
-            for index, cell in enumerate(cells):
-                if cell != "" and index in waiting and kind_of(cell) is Kind.NUMBER:
-                    values.append(waiting.pop(index))
-            if not waiting:
-                break
-        return sorted(values, key=lambda column: column.index)
-
-    def _unit(self, column: Sampled) -> str | None:
-        return column.unit or self.header.settings.get("unit")
-
-    def _sources(self) -> list[Source]:
-        names = _distinct_names(self._values)
-        sources = []
-        for key, cells in self._keys().items():
-            for column, name in zip(self._values, names, strict=True):
-                units = self.unit_column(column)
-                unit = unit_in(text_of(cell_at(cells, units.index))) if units else None
-                if key:
-                    gauge = self._name_in(cells)
-                    name = gauge if len(self._values) == 1 else f"{gauge} {name}"
-                sources.append(Source(name, unit or self._unit(column), column, key))
-        return sources
-
-    def _keys(self) -> dict[str | None, list[Cell]]:
-        """Each gauge's key, with one of its rows that shows its unit if any does."""
-        if not self.key_columns or not self._values:
-            return {None: self.first_row}
-        time, units = self._timing.columns[0], self.unit_column(self._values[0])
-        keys: dict[str | None, list[Cell]] = {}
-        for _, cells in self.body():
-            key = self.key_of(cells)
-            if key in keys:
-                if units and not unit_in(text_of(cell_at(keys[key], units.index))):
-                    keys[key] = cells
-            elif key and kind_of(cell_at(cells, time.index)) not in (Kind.TEXT, Kind.EMPTY):
-                keys[key] = cells
-                if len(keys) * len(self._values) > MAX_GAUGES:
-                    raise past_limit("the table", MAX_GAUGES, "gauges")
-        return keys or {None: self.first_row}
+        return [c for c in values if c.index < len(self.header.columns)] or values
 
 
-def _head(table: Table) -> list[Row]:
-    head, cells = [], 0
-    for row in islice(table.rows(), HEAD_ROWS):
-        head.append(row)
-        if (cells := cells + len(row[1])) > _SAMPLE_CELLS:
-            break
-    return head
+def _is_number(cell: Cell) -> bool:
+    return kind_of(cell) is Kind.NUMBER
 
 
-def _is_time(column: Sampled) -> bool:
-    """Whether a column gives the time over again, as elapsed days beside dates do."""
-    if column.unit:
-        return is_time_unit(column.unit) and (is_time_name(column.label) or column.name == "t")
-    name = words(column.label).split()
-    return is_time_name(column.label) and not (len(name) > 2 and name[1] == "time")
+def _holds_units(column: Sampled) -> bool:
+    if _UNIT.fullmatch(words(column.label)):
+        return True
+    texts = set(map(text_of, column.cells)) if column.kind is Kind.TEXT else ()
+    return 0 < len(texts) < 20 and all(map(is_gauge_unit, texts))
 
 
-def _distinct_names(columns: list[Sampled]) -> list[str]:
-    """For each column, the shortest of its name, heading and position that is its alone."""
-    names = Counter(fold(column.name) for column in columns)
-    labels = Counter(fold(column.label) for column in columns)
-    return [
-        column.name
-        if column.name and names[fold(column.name)] == 1
-        else column.label
-        if column.label and labels[fold(column.label)] == 1
-        else f"column {column.index + 1}"
-        for column in columns
-    ]
+def _in_proportion(one: Sampled, other: Sampled) -> bool:
+    """Whether two columns give the same elapsed times, in different units."""
+    a, b = one.numbers, other.numbers
+    if not a or len(a) != len(b) or not b[-1]:
+        return False
+    scale = a[-1] / b[-1]
+    slack = abs(a[-1]) / 200
+    is_unit_ratio = any(
+        isclose(max(scale, 1 / (scale or 1)), factor, rel_tol=0.02)
+        for factor in (1, 7, 12, 24, 30.4, 60, 168, 365.25, 1440, 3600, 8766, 86400)
+    )
+    return is_unit_ratio and all(abs(x - y * scale) <= slack for x, y in zip(a, b, strict=True))

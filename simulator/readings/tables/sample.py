@@ -10,14 +10,16 @@ from itertools import pairwise
 
 from simulator.errors import CaseError, quote
 from simulator.readings.columns.cells import Kind, kind_of, parse_number, text_of
-from simulator.readings.columns.labels import fold, same_unit, split_label, words
-from simulator.readings.table import Cell, cell_at
+from simulator.readings.columns.headings import read_heading
+from simulator.readings.columns.labels import fold, is_time_name, is_time_unit, same_unit, words
+from simulator.readings.table import Cell, Row, cell_at
 from simulator.readings.tables.header import Column, Header
 
 _LISTED = 40
+_FRACTION_OF_SECOND = re.compile(r"ms|msec|(milli|micro|nano)seconds?")
 _COUNTER = re.compile(
     r"(record|rec|row|line|reading|sample|scan|seq(uence)?) ?(no|nr|nbr|num|number|id)"
-    r"|record|rec|row|line|sample|scan|seq(uence)?|no|nr|number|index|id|unnamed 0|番号"
+    r"|record|rec|row|line|sample|scan|seq(uence)?|no|nr|number|index|id|unnamed 0|番号|序号|번호"
 )
 
 
@@ -31,6 +33,8 @@ class Sampled:
     unit: str | None
     hint: str
     cells: list[Cell]
+    line: int = 0  # of the first of them
+    alias: str = ""
 
     @property
     def title(self) -> str:
@@ -49,17 +53,28 @@ class Sampled:
         return [number.value for cell in self.cells if (number := parse_number(cell))]
 
 
-def sample_columns(header: Header, rows: list[list[Cell]]) -> list[Sampled]:
+def sample_columns(header: Header, rows: list[Row]) -> list[Sampled]:
     """Every column that has a heading or a cell."""
     sampled = []
-    for index in range(max([len(header.columns), *map(len, rows)])):
+    for index in range(max([len(header.columns), *(len(cells) for _, cells in rows)])):
         column = header.columns[index] if index < len(header.columns) else Column(index, "", "")
-        cells = [cell for row in rows if kind_of(cell := cell_at(row, index)) is not Kind.EMPTY]
-        if cells or column.label:
-            sampled.append(
-                Sampled(index, column.label, column.name, column.unit, column.hint, cells)
-            )
+        filled = [row for row in rows if kind_of(cell_at(row[1], index)) is not Kind.EMPTY]
+        if filled or column.label:
+            cells, line = [cells[index] for _, cells in filled], filled[0][0] if filled else 0
+            heading = (column.label, column.name, column.unit, column.hint)
+            sampled.append(Sampled(index, *heading, cells, line, column.alias))
     return sampled
+
+
+def is_time(column: Sampled) -> bool:
+    """Whether a column gives a time, as elapsed days beside dates do."""
+    if _FRACTION_OF_SECOND.fullmatch(words(column.label)):
+        return True
+    if column.unit:
+        is_named = is_time_name(column.label) or column.name in ("t", column.unit)
+        return is_time_unit(column.unit) and (is_named or not column.name)
+    name = words(column.label).split()
+    return is_time_name(column.label) and not (len(name) > 2 and name[1] == "time")
 
 
 def is_counter(column: Sampled) -> bool:
@@ -74,7 +89,7 @@ def is_counter(column: Sampled) -> bool:
 def matching(wanted: str, columns: Sequence[Sampled]) -> list[Sampled]:
     """The columns with this heading, or else this name, or else this position (from 1)."""
     key = fold(wanted)
-    name, unit = split_label(text_of(wanted))
+    name, unit = read_heading(text_of(wanted))
     return (
         [c for c in columns if c.label == wanted]
         or [c for c in columns if fold(c.label) == key]
@@ -86,6 +101,7 @@ def matching(wanted: str, columns: Sequence[Sampled]) -> list[Sampled]:
         ]
         or [c for c in columns if c.unit and fold(f"{c.name} ({c.unit})") == key]
         or [c for c in columns if key.removeprefix("column ") == str(c.index + 1)]
+        or [c for c in columns if fold(c.alias) == key]
     )
 
 
@@ -109,6 +125,6 @@ def not_found(option: str, thing: str, wanted: str, names: list[str]) -> CaseErr
     )
 
 
-def listing(names: list[str]) -> str:
-    more = f" and {len(names) - _LISTED:,} more" if len(names) > _LISTED else ""
-    return ", ".join(map(quote, names[:_LISTED])) + more
+def listing(names: list[str], most: int = _LISTED) -> str:
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(quote, names[:most])) + more

@@ -1,0 +1,280 @@
+"""Cutting a table where a header comes again, or a title row changes the gauge, unit or zone."""
+
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import islice
+
+from simulator.errors import CaseError
+from simulator.readings.columns.cells import Kind, kind_of, text_of
+from simulator.readings.columns.headings import read_heading
+from simulator.readings.columns.labels import fold, is_gauge_unit, is_time_name, unit_in, words
+from simulator.readings.limits import HEAD_ROWS, MAX_HEADERS, past_limit
+from simulator.readings.series import ReadOptions
+from simulator.readings.table import Cell, Row, Table, cell_at
+from simulator.readings.tables.header import (
+    Column,
+    Header,
+    find_header,
+    is_blank,
+    is_reading,
+    named_columns,
+)
+from simulator.readings.tables.layout import Layout
+from simulator.readings.tables.titles import Titles, read_titles
+
+_SAMPLE_CELLS = 100_000
+_LATER_SAMPLE = 100  # rows
+_GAP_ROWS = 200
+
+_Columns = tuple[Column, ...]
+
+
+@dataclass(eq=False, slots=True)
+class Block:
+    """A stretch of rows under one header and one title.
+
+    Its title rows start on line `first`, its header on `top`, and its readings on `start`. If
+    `top` is `start`, the header above it still holds, and `units` has what a bare row of units
+    says, by column. `label` tells it from blocks of other gauges.
+    """
+
+    columns: _Columns
+    titles: Titles
+    first: int
+    top: int
+    start: int
+    units: dict[int, str] = field(default_factory=dict)
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class _Break:
+    """What the rows between two readings hold, with their places counted from 0."""
+
+    header: Header | None
+    titles: Titles
+    first: int
+    top: int
+    start: int
+    units: dict[int, str]
+
+
+class Survey:
+    """A table's blocks, and the layout under each of its headers. Raises CaseError."""
+
+    def __init__(self, table: Table, options: ReadOptions) -> None:
+        self.table = table
+        head = _head(table)
+        header = Header(named_columns(list(table.names))) if table.names else find_header(head)
+        columns = tuple(header.columns)
+        self.blocks = [Block(columns, header.titles, 0, 0, header.start)]
+        self.last_rows: list[Row] = []
+        self._headers = {columns: header}
+        self._samples: dict[_Columns, list[Row]] = {columns: []}
+        self._breaks: dict[tuple[object, ...], _Break | None] = {}
+        body = [row for row in head if row[0] >= header.start]
+        self._subtitled = False
+        try:
+            self.first = Layout(header, self._own(body, header), options)
+        except CaseError:
+            self.first = Layout(header, body, options)
+        if not table.names:
+            self._walk(head[-1][0])
+            if (sample := self._samples[columns]) and len(sample) != len(self.first.rows):
+                self.first = Layout(header, sample, options)
+        self.layouts: dict[_Columns, Layout | CaseError] = {columns: self.first}
+        for columns, later in islice(self._headers.items(), 1, None):
+            try:
+                self.layouts[columns] = Layout(later, self._samples[columns], options, self.first)
+            except CaseError as error:
+                self.layouts[columns] = error
+        self._samples.clear()
+        _label(self.blocks, bool(self.first.key_columns))
+
+    def stretches(self) -> Iterator[tuple[Block, Iterator[Row]]]:
+        """Each block with its rows, from its title on. They must be used up before the next."""
+        rows = self.table.rows()
+        start = self.blocks[0].start
+        held = list(islice((row for row in rows if row[0] >= start), 1))
+
+        def until(end: float) -> Iterator[Row]:
+            if held and held[0][0] >= end:
+                return
+            if held:
+                yield held.pop()
+            for row in rows:
+                if row[0] >= end:
+                    held.append(row)
+                    return
+                yield row
+
+        ends = [*(block.first for block in self.blocks[1:]), float("inf")]
+        return ((block, until(end)) for block, end in zip(self.blocks, ends, strict=True))
+
+    @staticmethod
+    def _own(body: list[Row], header: Header) -> list[Row]:
+        """The first rows, up to a header that differs."""
+        names = [fold(column.label) for column in header.columns]
+        for place, (_, cells) in enumerate(body):
+            if place and names and _is_header(cells, header, None):
+                found = [fold(column.label) for column in named_columns(cells)]
+                if found[: len(names)] != names and any(is_reading(c) for _, c in body[:place]):
+                    return body[:place]
+        return body
+
+    def _walk(self, head_end: int) -> None:
+        """Look at every row, but closely only at those that do not start as readings have."""
+        clock, start = self.first.timing.columns[0].index, self.blocks[0].start
+        is_new = self.first.watcher()
+        usual: set[tuple[str, int]] = set()
+        gap: deque[Row] = deque(maxlen=_GAP_ROWS)
+        first_sample = sample = self._samples[self.blocks[0].columns]
+        before = last = None
+        for row in self.table.rows():
+            line, cells = row
+            if line < start:
+                continue
+            before, last = last, row
+            cell = cells[clock] if clock < len(cells) else ""
+            if isinstance(cell, str) and (shape := (cell[:3], len(cells))) not in usual:
+                if kind_of(cell) not in (Kind.EMPTY, Kind.TEXT):
+                    usual.add(shape)
+                elif not is_reading(cells):
+                    if not is_blank(cells):
+                        gap.append(row)
+                    continue
+            if gap:
+                self._cut(list(gap), cells, opening=not first_sample and len(self.blocks) == 1)
+                sample = self._samples[self.blocks[-1].columns]
+                gap.clear()
+            if sample is not first_sample:
+                if len(sample) < _LATER_SAMPLE:
+                    sample.append(row)
+            elif line <= head_end or (is_new and is_new(cells) and is_reading(cells)):
+                sample.append(row)
+        self.last_rows = [row for row in (before, last) if row]
+        block = self.blocks[-1]
+        for line, cells in gap:
+            if _is_header(cells, self.first.header, clock):
+                self.blocks.append(Block(block.columns, Titles(), line, line, line + 1))
+
+    def _cut(self, gap: list[Row], reading: list[Cell], *, opening: bool) -> None:
+        """Start a block, if the rows between two readings call for one."""
+        key = (opening, *(tuple(cells) for _, cells in gap))
+        found = self._breaks[key] if key in self._breaks else self._read(gap, reading, opening)
+        if len(self._breaks) < 10_000:
+            self._breaks[key] = found
+        if found is None:
+            return
+        columns = tuple(found.header.columns) if found.header else self.blocks[-1].columns
+        if found.header and columns not in self._headers:
+            if len(self._headers) == MAX_HEADERS:
+                raise past_limit("the table", MAX_HEADERS, "different headers")
+            self._headers[columns], self._samples[columns] = found.header, []
+        lines = [line for line, _ in gap] + [gap[-1][0] + 1]
+        first, top, start = (lines[place] for place in (found.first, found.top, found.start))
+        self.blocks.append(Block(columns, found.titles, first, top, start, found.units))
+
+    def _read(self, gap: list[Row], reading: list[Cell], opening: bool) -> _Break | None:
+        rows = [(place, cells) for place, (_, cells) in enumerate(gap)]
+        layout = self.first
+        clock = layout.timing.columns[0].index
+        tops = [place for place, cells in rows if _is_header(cells, layout.header, clock)]
+        if tops:
+            # A header with no readings under it, and its title, say nothing about the next.
+            since = tops[-2] + 1 if len(tops) > 1 and tops[-2] < tops[-1] - 1 else 0
+            below = [reading] if is_reading(reading) else [reading, layout.first_row]
+            header = find_header(rows[since:] + list(enumerate(below, len(rows))))
+            if not header.top <= tops[-1] < header.start or not header.columns:
+                titles = read_titles(rows[since : tops[-1]])
+                header = Header(named_columns(rows[tops[-1]][1]), tops[-1] + 1, titles, tops[-1])
+            # Rows under the header, such as a gauge's name, belong to it too.
+            below_titles = read_titles(rows[header.start :])
+            titles, start = header.titles, min(header.start, len(rows))
+            if self._counts(below_titles, opening=False):
+                titles = read_titles(rows[since : header.top] + rows[start:])
+                start = len(rows)
+            first = _first_statement(rows[since : header.top], header.top)
+            return _Break(header, titles, first, header.top, start, {})
+        units = {
+            index: unit
+            for _, cells in rows
+            if text_of(cell_at(cells, clock)) in ("", "TS")
+            for index, cell in enumerate(cells)
+            if (unit := unit_in(text_of(cell))) and is_gauge_unit(unit)
+        }
+        titles = read_titles(rows)
+        if not units and not self._counts(titles, opening):
+            return None
+        first = _first_statement(rows, len(rows) - 1)
+        return _Break(None, titles, first, len(rows), len(rows), units)
+
+    def _counts(self, titles: Titles, opening: bool) -> bool:
+        """Whether rows with no header are a title. Words such as `Crown` are, if the first was."""
+        self._subtitled |= opening and bool(titles.labels)
+        is_named = any(label.certain or self._subtitled for label in titles.labels)
+        return bool(titles.zone or titles.units or is_named)
+
+
+def _first_statement(rows: list[Row], otherwise: int) -> int:
+    """The place of the first of these rows that is a title, and no footer."""
+    return next((row[0] for row in rows if read_titles([row]).says_anything), otherwise)
+
+
+def _head(table: Table) -> list[Row]:
+    head, cells = [], 0
+    for row in islice(table.rows(), HEAD_ROWS):
+        head.append(row)
+        if (cells := cells + len(row[1])) > _SAMPLE_CELLS:
+            break
+    return head
+
+
+def _is_header(cells: list[Cell], first: Header, clock: int | None) -> bool:
+    """Whether a row repeats the `first` header, or names a time and other things as it does."""
+    texts = [text for cell in cells if (text := text_of(cell))]
+    if len(texts) < 2 or not first.columns or any(kind_of(text) is Kind.DATE for text in texts):
+        return False
+    labels = [fold(column.label) for column in first.columns]
+    if any(kind_of(text) is Kind.NUMBER for text in texts):
+        return [fold(text_of(cell)) for cell in cells[: len(labels)]] == labels
+    columns = named_columns(cells)
+    if [fold(column.label) for column in columns][: len(labels)] == labels:
+        return True
+    if texts[0] == "TS" or texts[0].endswith((":", "：")):
+        return False
+    known = {fold(c.name) for c in first.columns if c.index == clock or is_time_name(c.label)}
+    if any(column.name and fold(column.name) in known for column in columns):
+        return True
+    under = words(read_heading(text_of(cell_at(cells, clock or 0)))[0]).split()
+    under = [word for word in under if word not in ("and", "utc", "gmt") and not word.isdecimal()]
+    return bool(under) and all(map(is_time_name, under))
+
+
+def _label(blocks: list[Block], keyed: bool) -> None:
+    """Give blocks the words in which their titles differ. A title holds until it is replaced."""
+    held: dict[str | int, str] = {}
+    states = []
+    for place, block in enumerate(blocks):
+        labels = [each for each in block.titles.labels if each.certain or not keyed]
+        free = [label for label in labels if not label.slot]
+        named = {label.slot: label.text for label in reversed(labels) if label.slot}
+        # Lines with no key are matched from the header upwards.
+        lines = {
+            height: label.text
+            for height, label in enumerate(reversed(free))
+            if label.certain or height in held or block.top == block.start or not place
+        }
+        if labels:
+            held = {**held, **named, **lines}  # type: ignore[dict-item]
+        states.append(held)
+    # A title between the header and the first reading leaves the first block with no rows.
+    is_empty = len(blocks) > 1 and blocks[1].first <= blocks[0].start + 1
+    filled = states[1:] if is_empty else states
+    slots = [slot for slot in held if len({fold(state.get(slot, "")) for state in filled}) > 1]
+    # What only later titles give as "Serial: 7" is more likely a fuller title than a new gauge.
+    slots = [s for s in slots if isinstance(s, int) or len({t[s] for t in filled if s in t}) > 1]
+    slots.sort(key=lambda slot: -slot if isinstance(slot, int) else -1000)
+    for block, state in zip(blocks, filled[:1] * is_empty + filled, strict=True):
+        block.label = " ".join(state[slot] for slot in slots if slot in state)

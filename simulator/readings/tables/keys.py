@@ -1,0 +1,160 @@
+"""The columns that say which gauge a row belongs to, where gauges stand one below another.
+
+A heading such as `Sensor` tells. Under any other heading the cells must: their rows share times,
+or start the record again, or take turns at different levels.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import pairwise
+from statistics import fmean
+
+from simulator.readings.columns.cells import Kind, kind_of, parse_number, plain, text_of
+from simulator.readings.columns.dates import DAY, ORDERS, parse_clock, parse_date, split_stamp
+from simulator.readings.columns.labels import THING, fold, is_id, is_remark, words
+from simulator.readings.table import Cell, cell_at
+from simulator.readings.tables.sample import Sampled, is_counter
+from simulator.readings.tables.timing import Timing
+
+_KEY = re.compile(
+    rf"({THING}|name|id)( ?(id|name|no|nr|number|ref|code|编号|編號|番号|名称?|번호))?"
+)
+_DITTO = frozenset(("", '"', '"…', "…", "''", "〃", "″", "同上", "ditto", "do."))
+_STATUS = re.compile(r"ok|good|bad|valid|invalid|pass|fail|true|false|yes|no|on|off|alarm|normal")
+
+
+def is_ditto(cell: Cell) -> bool:
+    """Whether a cell is empty, or says "as above"."""
+    return isinstance(cell, str) and cell.strip() in _DITTO
+
+
+def is_written_once(column: Sampled, rows: list[list[Cell]]) -> bool:
+    """Whether a column has a cell only where it changes, as merged cells are saved."""
+    cells = [cell_at(row, column.index) for row in rows]
+    if not any(map(is_ditto, cells)) or is_ditto(cells[0]):
+        return False
+    marked = any(is_ditto(cell) and text_of(cell) for cell in cells)
+    return marked or not any(a == b and not is_ditto(a) for a, b in pairwise(cells))
+
+
+class KeyFinder:
+    """Judges the columns of a table's first rows."""
+
+    def __init__(self, rows: list[list[Cell]], timing: Timing, others: Sequence[Sampled]) -> None:
+        self._rows, self._timing, self._others = rows, timing, others
+        filled = [self._cells(column) for column in timing.columns]
+        self._times = list(zip(*filled, strict=True))
+
+    def keys(self) -> list[Sampled]:
+        keys = [column for column in self._others if self._is_declared(column)]
+        # "Face" may part the rows of one "Ring" further.
+        for column in self._others:
+            if column not in keys and self._parts_gauges(column, keys):
+                keys.append(column)
+        return sorted(keys, key=lambda column: column.index)
+
+    def _cells(self, column: Sampled) -> list[Cell]:
+        cells = [cell_at(row, column.index) for row in self._rows]
+        if is_written_once(column, self._rows):
+            for place in range(1, len(cells)):
+                cells[place] = cells[place - 1] if is_ditto(cells[place]) else cells[place]
+        return cells
+
+    def _is_declared(self, column: Sampled) -> bool:
+        """Whether the heading makes a column a key, or the times that its rows share do."""
+        name, times = words(column.label), self._times
+        match = _KEY.fullmatch(name)
+        if column.kind is not Kind.TEXT and not match:
+            return False
+        cells = self._cells(column) if match else [cell_at(r, column.index) for r in self._rows]
+        repeats = len(times) - len(set(times))
+        # Its cells tell apart most rows that share a time.
+        separates = 4 * repeats >= len(times) and 2 * len(set(cells)) <= len(cells) + 1
+        separates &= len(set(zip(times, cells, strict=True))) - len(set(times)) > repeats / 2
+        if column.kind is Kind.TEXT and not is_remark(column.label):
+            last = max((c.index for c in self._others if c.kind is Kind.NUMBER), default=0)
+            # After the values, a name is more likely that of whoever took the reading.
+            likely = name == "name" or (separates and len(column.cells) == len(cells))
+            return (bool(match) and name != "name") or (likely and column.index < last)
+        if column.kind is Kind.NUMBER and match and not column.unit:
+            few = len(set(cells)) <= len(cells) / 2 and len(self._others) > 1
+            # Whole numbers under "Gauge" may be its readings.
+            few &= separates or name not in ("sensor", "gauge", "gage", "cell", "position")
+            return (few or bool(match[2])) and all(n % 1 == 0 for n in column.numbers)
+        return False
+
+    def _parts_gauges(self, column: Sampled, keys: list[Sampled]) -> bool:
+        """Whether rows that agree in `keys` behave as several gauges, told apart by `column`."""
+        if column.unit or is_remark(column.label) or column.kind not in (Kind.TEXT, Kind.NUMBER):
+            return False
+        is_text = column.kind is Kind.TEXT
+        if not is_text and (any(n % 1 for n in column.numbers) or is_counter(column)):
+            return False
+        names = [fold(text_of(cell)) for cell in self._cells(column)]
+        if not all(names) or any(map(_STATUS.fullmatch, set(names))):
+            return False
+        known = list(zip(*map(self._cells, keys), strict=True)) or [()] * len(names)
+        rows = [row for row in range(len(names)) if known[row] == known[0]]
+        groups: dict[str, list[int]] = defaultdict(list)
+        for row in rows:
+            groups[names[row]].append(row)
+        if len(groups) < 2 or len(groups) > (len(rows) - 1 if is_text else len(rows) / 2):
+            return False
+        changes = sum(names[a] != names[b] for a, b in pairwise(rows))
+        if changes < len(groups):  # one after another
+            if not self._starts_again(rows, list(groups.values())):
+                return False
+            return is_text or self._levels_differ(column, rows, groups, restarts=True)
+        in_turn = all(names[a] == names[b] for a, b in zip(rows, rows[len(groups) :], strict=False))
+        if is_text and all(map(is_id, groups)) and (in_turn or 2 * len(groups) <= len(rows)):
+            return True
+        often = in_turn or (is_text and 4 * changes >= len(rows))
+        return often and self._levels_differ(column, rows, groups, restarts=False)
+
+    def _levels_differ(
+        self, key: Sampled, rows: list[int], groups: dict[str, list[int]], *, restarts: bool
+    ) -> bool:
+        """Whether the readings move far less within a group than from one group to the next."""
+        numeric = [c for c in self._others if c is not key and c.kind is Kind.NUMBER]
+        for column in [c for c in numeric if not is_counter(c)][:1] + numeric[-1:]:
+            numbers = {row: parse_number(cell_at(self._rows[row], column.index)) for row in rows}
+            values = {row: number.value for row, number in numbers.items() if number}
+            inside = {pair for group in groups.values() for pair in pairwise(group)}
+            within, between = (
+                [abs(values[a] - values[b]) for a, b in pairs if a in values and b in values]
+                for pairs in (inside, set(pairwise(rows)) - inside)
+            )
+            if within and between and fmean(between) > (2 if restarts else 4) * fmean(within):
+                return True
+        return False
+
+    def _starts_again(self, rows: list[int], groups: list[list[int]]) -> bool:
+        """Whether time runs one way in each group, but not through them all."""
+        one_way = [t for t in self._moments if all(_runs_one_way(t, group) for group in groups)]
+        return bool(one_way) and not any(_runs_one_way(times, rows) for times in one_way)
+
+    @cached_property
+    def _moments(self) -> list[dict[int, float]]:
+        """The rows' times, roughly, under each order of day and month that fits the most."""
+        found: dict[str, dict[int, float]] = {order: {} for order in ORDERS}
+        for row, parts in enumerate(self._times):
+            cell = self._timing.join(list(parts)) if self._timing.join else parts[0]
+            if kind_of(cell) is not Kind.DATE:
+                number = parse_number(cell)
+                days = dict.fromkeys(ORDERS, number.value) if number else {}
+            else:
+                date, time = split_stamp(plain(text_of(cell)))
+                clock, fits = parse_clock(time), parse_date(date)
+                part = clock.time / DAY if clock else 0
+                days = {o: fits.get(o, fits.get("", 0)) + part for o in ORDERS if {o, ""} & {*fits}}
+            for order, day in days.items():
+                found[order][row] = day
+        most = max(map(len, found.values()))
+        return [times for times in found.values() if len(times) == most]
+
+
+def _runs_one_way(times: dict[int, float], rows: list[int]) -> bool:
+    known = [times[row] for row in rows if row in times]
+    return len({b > a for a, b in pairwise(known) if a != b}) < 2

@@ -1,0 +1,211 @@
+"""What the rows above a header say about the unit, the time zone and the gauge."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+from simulator.errors import quote
+from simulator.readings.columns.cells import Kind, kind_of, text_of
+from simulator.readings.columns.dates import parse_date
+from simulator.readings.columns.headings import looks_like_unit, suits, units_in
+from simulator.readings.columns.labels import (
+    THING,
+    fold,
+    is_gauge_unit,
+    is_id,
+    is_time_unit,
+    is_unit,
+    same_unit,
+    words,
+)
+from simulator.readings.columns.zones import zone_in
+from simulator.readings.table import Cell, Row
+
+_FLAGS = re.IGNORECASE | re.DOTALL
+_UNIT = r"(?:units?|uom|einheit|unités?|unidad(?:es)?|unità|単位|单位|單位|단위)"
+_ZONE = r"(?:time[ _-]?zone|tz|(?:utc|gmt)[ _]offset|zeitzone|fuseau horaire|时区|タイムゾーン)"
+_IS = r"\s*[:=：\s]\s*"
+_SETTING = re.compile(rf"[#/%* ]*(?:{_ZONE}|{_UNIT}){_IS}\S", _FLAGS)
+_ZONE_SETTING = re.compile(rf"(?:(?:logger|device|station|site) )?{_ZONE}{_IS}(\S.*)", _FLAGS)
+_UNIT_SETTINGS = (
+    re.compile(
+        rf"(.{{0,60}}?)[(（]?(?<![a-z]){_UNIT}(?: (?:are|is|in))*{_IS}(\S.*?)[)）]?", _FLAGS
+    ),
+    re.compile(r"(.{0,60}?)\b(?:in|en)\s+(\S+(?: \S+){0,2}?)[.)]?", _FLAGS),
+    re.compile(r"([^\d]{0,60}?)[(\[（]([^()\[\]]+)[)\]）]"),
+)
+_NOT_THE_READINGS = re.compile(r"range|factor|offset|zero|accura|resolu|capacit|limit|alarm|baro")
+_PAIR = re.compile(r"([^:=：]{1,40}?)\s*[:=：]\s*(\S.*)", re.DOTALL)
+_IDENTITY = re.compile(
+    rf"(({THING}|node|logger|site|section|borehole|well) ?)+"
+    r"(id|name|no|nr|number|ref|code|编号|番号)?"
+    rf"|(({THING}) )?(serial( no| nr| number)?|s n|sn)|name|id|plot title"
+)
+_NAMED_THING = re.compile(rf"\b({THING}|section|borehole)( no| nr| id)? ?(\w*\d\w*|[a-z])( \w+)?$")
+# Rows that differ from one download, page or month of a gauge to the next.
+_ROUTINE = re.compile(
+    r"\b(download|export|print|creat|generat|sav|continu|cont d|reset|restart|replac|chang|clean"
+    r"|servic|repair|fail|fault|lost|damag|check|visit|remov|install|calibrat|power|batter)"
+    r"|\b(page|sheet|part|batch|week|month|year|day|q|round|campaign|run|file|stage|phase|end|start"
+    r"|total|mean|average|no|not|data|readings|records?|notes?|csv|dat|txt|by|seite|off|on)\d*\b"
+)
+_STAMP = re.compile(r"\d{1,4}[-/.年]\d{1,2}[-/.月]\d{1,4}日?|\d{1,2}:\d\d(:\d\d)?|\b(19|20)\d\d\b")
+
+
+class Label(NamedTuple):
+    """Words that may name a gauge. `slot` is what they are given as, such as "serial number"."""
+
+    slot: str
+    text: str
+    certain: bool
+
+
+@dataclass(frozen=True)
+class Titles:
+    """`units` pairs each stated unit with the texts that lead up to it, the nearest first."""
+
+    texts: tuple[str, ...] = ()
+    zone: str | None = None
+    units: tuple[tuple[str, tuple[str, ...]], ...] = ()
+    labels: tuple[Label, ...] = ()
+
+    @property
+    def says_anything(self) -> bool:
+        return bool(self.zone or self.units or self.labels)
+
+    def unit_of(self, name: str, names: Sequence[str]) -> str | None:
+        """The unit stated for the column `name`, which is one of `names`."""
+        own, shared = [], []
+        for unit, leading in self.units:
+            # One statement is for all columns, unless it stands right under the name of one.
+            near = leading if len(self.units) > 1 else leading[:1] + _exact(leading[1:2], names)
+            owners = next(filter(None, (_named_in(text, names) for text in near)), [])
+            if name in owners:
+                own.append(unit)
+            elif not owners and suits(name, unit):
+                shared.append(unit)
+        found = own or shared
+        return found[0] if found and all(same_unit(unit, found[0]) for unit in found) else None
+
+    def mention_of_unit(self) -> str | None:
+        """A row that speaks of a unit, to be named where a gauge's own is not known."""
+        rows = [text for text in self.texts if units_in(text)]
+        return quote(rows[0]) if rows else quote(self.units[0][0]) if self.units else None
+
+    def mention_of_zone(self) -> str | None:
+        """A row that speaks of a zone other than UTC, without saying that the times are in it."""
+        rows = (text for text in self.texts if zone_in(text) not in (None, "UTC", "GMT"))
+        return next(map(quote, rows), None)
+
+
+def is_setting(cells: list[Cell]) -> bool:
+    """Whether a row starts as `Unit: kPa` or `Time zone: UTC` does."""
+    return _SETTING.match(" ".join(map(text_of, cells))) is not None
+
+
+def read_titles(rows: Sequence[Row]) -> Titles:
+    """What these rows state."""
+    texts: list[str] = []
+    units: list[tuple[str, tuple[str, ...]]] = []
+    labels: list[Label] = []
+    zone, since = None, 0
+    for cells in _statements(rows):
+        pieces = _pieces(cells)
+        stated_zone = next(filter(None, map(_zone, pieces)), None)
+        stated = next(filter(None, map(_units, pieces)), None)
+        zone = stated_zone or zone
+        if stated:
+            leading = (stated[0], *reversed(texts[since:]))
+            units += [(unit, leading) for unit in stated[1]]
+            since = len(texts) + 1
+        if len(cells) > 2 or not (stated_zone or stated):
+            labels += _labels(cells)
+        elif stated and (named := stated[0].strip(" ,;:-")):
+            labels += [label for label in _labels([named]) if label.certain]
+        texts.append(" ".join(cells))
+    return Titles(tuple(texts), zone, tuple(units), tuple(labels))
+
+
+def _statements(rows: Sequence[Row]) -> Iterator[list[str]]:
+    """Each row's texts. A row that ends in a colon goes on in the next."""
+    held: list[str] = []
+    for _, cells in rows:
+        texts = [text[:300] for cell in cells[:40] if (text := text_of(cell).lstrip("#/%* "))]
+        if held and len(texts) == 1 and not re.search("[:：]", texts[0]):
+            texts = held + texts
+        elif held:
+            yield held
+        held = texts if len(texts) == 1 and texts[0].endswith((":", "：")) else []
+        if texts and not held:
+            yield texts
+    if held:
+        yield held
+
+
+def _pieces(cells: list[str]) -> list[str]:
+    """The stretches of a row that may each be a statement."""
+    if len(cells) <= 2:
+        return [" ".join(cells), *cells[1:]]
+    if _SETTING.match(" ".join(cells)) and all(map(is_unit, cells[1:])):
+        return [f"{cells[0]} {', '.join(cells[1:])}"]
+    return [*cells, *map(" ".join, pairwise(cells))]
+
+
+def _zone(text: str) -> str | None:
+    if match := _ZONE_SETTING.fullmatch(text.strip("()（）") if text[0] in "(（" else text):
+        stated = match[1]
+        if re.fullmatch(r"[-+]?\d{1,2}", stated):
+            return f"UTC{int(stated):+}"
+        # In "(UTC-08:00) Pacific Time", the offset holds for only half the year.
+        return stated
+    zone = zone_in(text)
+    if zone is None or re.search(r"\d{4}[-/.]\d|\d[-/.]\d{4}", text):
+        return None
+    is_of_times = re.search(r"\b(times?|timestamps?|dates?|clock|zeit|heures?)\b|時|时", fold(text))
+    return zone if is_of_times or text.strip("()[] ") == zone else None
+
+
+def _units(text: str) -> tuple[str, list[str]] | None:
+    """What a statement of units is about, and the units."""
+    for place, pattern in enumerate(_UNIT_SETTINGS):
+        match = pattern.fullmatch(text)
+        if match is None or _NOT_THE_READINGS.search(fold(match[1])):
+            continue
+        stated = match[2].strip("()[]（） ")
+        several = re.split(r"\s*[,;、]\s*", stated)
+        if place == 0 and all(map(is_unit, several)):
+            return None if match[1] and is_time_unit(stated) else (match[1], several)
+        if is_gauge_unit(stated) or (place == 0 and looks_like_unit(stated)):
+            return match[1], [stated]
+    return None
+
+
+def _labels(cells: list[str]) -> list[Label]:
+    if cells[0] in ("TOA5", "TOACI1"):
+        return [Label("station", name, True) for name in cells[1:2]]
+    pairs = [(match[1], match[2]) for text in cells if (match := _PAIR.fullmatch(text))]
+    pairs += pairwise(cells)
+    found = []
+    for key, value in pairs:
+        if _IDENTITY.fullmatch(words(key)) and kind_of(value) is not Kind.DATE:
+            text = f"{key.rstrip(':：= ')} {value}" if value.isdecimal() else value
+            found.append(Label(words(key), text, True))
+    text = " ".join(_STAMP.sub(" ", cells[0]).split()).strip(" ,;:-=*[]")
+    name = words(text)
+    if found or not name or _ROUTINE.search(name) or parse_date(f"{name} 2000"):
+        return found
+    certain = bool(_NAMED_THING.search(name)) or is_id(text)
+    is_title = len(cells) == 1 and not pairs and len(name.split()) <= 5 and not name.isdecimal()
+    has_value = len(cells) > 1 and kind_of(cells[1]) is Kind.NUMBER
+    return [Label("", text, certain)] if is_title or (certain and not has_value) else []
+
+
+def _exact(texts: tuple[str, ...], names: Sequence[str]) -> tuple[str, ...]:
+    return tuple(text for text in texts if words(text) in map(words, names))
+
+
+def _named_in(text: str, names: Sequence[str]) -> list[str]:
+    found = [name for name in names if words(name) and f" {words(name)} " in f" {words(text)} "]
+    return [name for name in found if len(name) == max(map(len, found))]

@@ -1,0 +1,85 @@
+"""Naming what a table holds that could bear on a gauge, its time or its unit, and was not used."""
+
+import re
+from collections.abc import Iterator
+
+from simulator.errors import CaseError, quote
+from simulator.readings.columns.cells import Kind, text_of
+from simulator.readings.columns.headings import unread_unit
+from simulator.readings.columns.labels import BRACKETS, is_id, is_remark, ratio, same_unit
+from simulator.readings.series import ReadOptions
+from simulator.readings.table import cell_at
+from simulator.readings.tables.layout import Layout
+from simulator.readings.tables.sample import Sampled, is_counter, is_time, listing
+from simulator.readings.tables.timing import Timing, may_be_time_of_day
+from simulator.readings.tables.titles import Titles
+
+
+def column_notes(layout: Layout, timing: Timing, options: ReadOptions) -> list[str]:
+    """Notes on the columns that play no part. Raises CaseError if one holds part of the time."""
+    notes = []
+    if layout.merged_columns:
+        titles = listing([column.title for column in layout.merged_columns])
+        notes.append(f"Empty cells in {titles} were filled from the row above.")
+    for column in layout.unused:
+        if not column.cells or column in timing.columns:
+            continue
+        example = f"{quote(column.title)}, with {quote(text_of(column.cells[0]))}"
+        if is_time(column) or column.kind is Kind.CLOCK:
+            if timing is not layout.timing:
+                continue
+            if _parts_equal_times(column, layout) and not options.time_column:
+                raise CaseError.at(
+                    "time_column",
+                    f"rows at the same {quote(timing.columns[0].title)} differ in {example} on "
+                    f"line {column.line}, which cannot be read as part of that time; choose the "
+                    "time column",
+                )
+            if column.kind is Kind.TEXT or may_be_time_of_day(column, timing):
+                notes.append(f"The column {example}, was not read as part of the time.")
+        elif column.kind is Kind.TEXT and not is_remark(column.label):
+            texts = list(dict.fromkeys(map(text_of, column.cells)))
+            is_full = 2 * len(column.cells) > len(layout.rows)
+            recurs = is_full and len(texts) < len(column.cells)
+            if len(texts) > 1 and (recurs or all(map(is_id, texts))):
+                notes.append(
+                    f"The column {quote(column.title)} holds {listing(texts, 3)}, and was not used."
+                    ' If these are different gauges, head it "Gauge".'
+                )
+    return notes
+
+
+def gauge_notes(layout: Layout, column: Sampled, titles: Titles, unit: str | None) -> Iterator[str]:
+    """Notes on the column of a gauge, whose unit in the file is `unit`."""
+    if is_time(column) or is_counter(column):
+        what = "times" if is_time(column) else "row numbers"
+        yield f"The column {quote(column.title)} seems to hold {what}, not readings."
+    if unit:
+        stated = titles.unit_of(column.name, [each.name for each in layout.values])
+        if stated and ratio(stated, unit) and not same_unit(stated, unit):
+            yield f"A title row gives the unit {stated}, but the column's own {unit} was used."
+    elif layout.unit_column(column) is None:
+        pieces = [m[0] for m in BRACKETS.finditer(column.label) if re.search(r"[^\W\d]", m[1])]
+        if unread := unread_unit(column.label):
+            yield f"No unit could be read from {quote(unread)}."
+        elif pieces:
+            yield f"{quote(pieces[-1])} in {quote(column.label)} was read as a name, not a unit."
+        if mention := titles.mention_of_unit():
+            yield f"The title row {mention} was not taken to give the unit of this gauge."
+        for units in layout.unit_columns[:1]:
+            yield f"The column {quote(units.title)} was not taken to give the unit of this gauge."
+
+
+def _parts_equal_times(column: Sampled, layout: Layout) -> bool:
+    """Whether a column tells apart many rows of a gauge that would otherwise share a time."""
+    used = [*layout.timing.columns, *layout.key_columns]
+    times = [tuple(cell_at(row, each.index) for each in used) for row in layout.rows]
+    told = {
+        (*time, cell_at(row, column.index)) for time, row in zip(times, layout.rows, strict=True)
+    }
+    is_fraction = re.fullmatch(r"ms|msec|(milli|micro|nano)seconds?", column.label.lower())
+    return (
+        column.kind is not Kind.DATE
+        and not is_fraction
+        and 4 * (len(told) - len(set(times))) >= len(times)
+    )
