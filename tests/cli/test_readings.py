@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 
 import pytest
@@ -86,3 +87,55 @@ def test_a_column_beside_a_stored_series_is_refused_and_not_ignored(clayload, ca
     readings = {"series": "ring", "column": "Invert"}
     ran = clayload("run", case_file(metro(kind="comparison", readings=readings)))
     assert (ran.code, "readings.column: this is for a file" in ran.err) == (2, True)
+
+
+RING = "Date,Crown (kPa),Left/Right (kPa),Dead (kPa)\n2024-04-13,1,5,NAN\n2024-04-14,2,6,NAN\n"
+
+
+def test_all_takes_every_gauge_of_every_file_and_a_bad_one_stops_nothing(clayload):
+    Path("may.csv").write_text("Date,Crown (MPa)\n2024-05-01,0.003\n")
+    files = (saved(RING), "missing.csv", "may.csv")
+    ran = clayload("readings", "import", *files, "--all", "--prefix", "412-", "--format", "json")
+    assert [(row["series"], row["outcome"], row["added"]) for row in json.loads(ran.out)] == [
+        ("412-Crown", "new", 2),
+        ("412-Left-Right", "new", 2),
+        ("412-Dead", "not stored", None),
+        (None, "not stored", None),
+        ("412-Crown", "updated", 1),
+    ]
+    assert ran.code == 1
+    assert "412-Dead in gauge.csv: there are no readings" in ran.err
+    assert "cannot read missing.csv" in ran.err
+    crown = clayload("readings", "export", "412-Crown", "--format", "json").data
+    assert (crown["value"], crown["unit"]) == ([1, 2, 3], "kPa")
+    again = clayload("readings", "import", "may.csv", "--all", "--prefix", "412-")
+    assert (again.code, "unchanged" in again.out) == (0, True)
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        (),
+        ("--all", "--series", "a"),
+        ("--all", "--column", "Crown"),
+        ("--all", "--prefix", "a/b"),
+        ("--all", "--timezone", "Nowhere"),
+        ("--series", "a", "--prefix", "b"),
+        ("gauge.csv", "--series", "a"),
+    ],
+)
+def test_flags_that_do_not_go_together_store_nothing(clayload, flags):
+    assert clayload("readings", "import", saved(RING), *flags).code == 2
+    assert clayload("readings", "list", "--format", "json").data == []
+
+
+def test_another_gauge_s_readings_are_stored_with_warnings(clayload):
+    def add(name, hour, level):
+        rows = "".join(f"2024-04-{day} {hour}:00,{level + day}\n" for day in range(13, 19))
+        return clayload("readings", "import", saved(f"Date,{name} (kPa)\n{rows}"), "--series", "a")
+
+    assert "Warning" not in add("Crown", 9, 100).err + add("CROWN", 9, 100).err
+    ran = add("Invert", 10, 300)
+    assert ran.code == 0
+    assert 'made from the gauge "Crown", and these readings are from "Invert"' in ran.err
+    assert "Warning: Check the readings: they alternate" in ran.err

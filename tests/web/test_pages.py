@@ -72,8 +72,8 @@ def test_any_upload_gets_a_preview_or_a_reason(idle, content, status, words):
 def test_old_uploads_make_room(monkeypatch):
     monkeypatch.setattr(uploads, "MOST_BYTES", 10)
     held = uploads.Uploads()
-    first, second, third = (held.add(name, b"1234") for name in "abc")
-    assert (held.get(second), held.get(third)) == (("b", b"1234"), ("c", b"1234"))
+    first, second, third = (held.add([(name, b"12"), ("z", b"34")]) for name in "abc")
+    assert [(name, read()) for name, read in held.get(second)] == [("b", b"12"), ("z", b"34")]
     monkeypatch.setattr(uploads, "KEPT_SECONDS", 0)
     for key in (first, third):
         with pytest.raises(NotFoundError):

@@ -1,18 +1,19 @@
 """`clayload readings …`"""
 
+from functools import partial
 from operator import itemgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from simulator.errors import CaseError, ClayloadError
+from simulator.errors import CaseError
+from worker.cli.imports import flag, print_imports, print_report
 from worker.cli.options import Format, FormatOption, open_service
 from worker.cli.output import cell_text, say, show, show_records, warn, write, write_json
 
 if TYPE_CHECKING:
     from simulator.readings import Series
-    from worker.service import ImportReport
 
 app = typer.Typer(help="Read monitoring files, and keep them as series.", no_args_is_help=True)
 
@@ -61,8 +62,14 @@ def show_file(
 @app.command("import")
 def import_file(
     context: typer.Context,
-    file: _File,
-    series: Annotated[str, _option("The series to add to. It is made if it is new.")],
+    file: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="Logger files, CSV or workbooks.")
+    ],
+    series: Annotated[str | None, _option("The series to add to. It is made if it is new.")] = None,
+    every: Annotated[
+        bool, typer.Option("--all", help="Take every gauge, each as the series of its name.")
+    ] = False,
+    prefix: Annotated[str, _option("With --all, what each series' name starts with.", "TEXT")] = "",
     replace: Annotated[
         bool, typer.Option("--replace", help="Take the file's values where they conflict.")
     ] = False,
@@ -78,15 +85,16 @@ def import_file(
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Add a file's readings to a stored series. Those that it has already change nothing."""
-    readings = _read(file, context)
+    if every == (series is not None):
+        raise typer.BadParameter("give either --series NAME for one gauge, or --all")
+    if series is None:
+        return _import_all(file, prefix, replace, context, form)
+    if prefix or len(file) > 1:
+        raise typer.BadParameter("--prefix and several files go with --all")
+    readings = _read(file[0], context)
     with open_service() as service:
-        report = service.series.add(series, readings, file.name, replace)
-    _print_report(report, len(readings.skipped), form)
-    if report.conflict_count:
-        raise ClayloadError(
-            f"Readings that conflict with stored ones were left out: {report.conflict_count}."
-            " To take the file's values, import it again with --replace."
-        )
+        report = service.series.add(series, readings, file[0].name, replace)
+    return print_report(report, len(readings.skipped), form)
 
 
 @app.command("list")
@@ -118,6 +126,23 @@ def delete(name: _Name) -> None:
     say(f"Series {name} is deleted.")
 
 
+def _import_all(
+    files: list[Path], prefix: str, replace: bool, context: typer.Context, form: Format
+) -> None:
+    from simulator.readings import MAX_BYTES, ReadOptions
+    from simulator.runs.readings import OPTIONS
+    from simulator.runs.sources import read_bytes
+
+    options = ReadOptions(**{name: context.params[name] for name in OPTIONS})
+    downloads = [(path.name, partial(read_bytes, path, MAX_BYTES)) for path in files]
+    try:
+        with open_service() as service:
+            done = service.series.add_all(downloads, prefix, options, replace)
+    except CaseError as error:
+        raise error.renamed(flag) from None
+    print_imports(done, form, several=len(files) > 1)
+
+
 def _read(file: Path, context: typer.Context) -> "Series":
     """Read the file with the command's options, and report what was assumed and left out."""
     from simulator.runs.readings import OPTIONS, read_file
@@ -125,9 +150,12 @@ def _read(file: Path, context: typer.Context) -> "Series":
     try:
         series = read_file(file, {name: context.params[name] for name in OPTIONS})
     except CaseError as error:
-        raise error.renamed(lambda field: field and f"--{field.replace('_', '-')}") from None
+        raise error.renamed(flag) from None
     for note in series.notes:
-        say(f"Note: {note}")
+        if note in series.doubts:
+            warn(note)
+        else:
+            say(f"Note: {note}")
     if series.skipped:
         warn(f"Rows left out: {len(series.skipped)}")
         for row in series.skipped[:_LISTED]:
@@ -150,27 +178,3 @@ def _print_series(series: "Series", form: Format) -> None:
     title = plain(f"{series.name}: {len(rows)} readings", "bold")
     cells = [(cell_text(time), str(value)) for time, value in shown]
     return show([title, Grid(series_headings(series), cells, [False, True])])
-
-
-def _print_report(report: "ImportReport", skipped: int, form: Format) -> None:
-    counts = {
-        "series": report.series.name,
-        "added": report.added,
-        "unchanged": report.unchanged,
-        "replaced": report.replaced,
-        "conflicts": report.conflict_count,
-        "skipped": skipped,
-        "total": report.series.count,
-        "revision": report.series.revision,
-    }
-    if form is Format.JSON:
-        write_json(counts)
-    else:
-        show_records([counts], list(counts), form, {n.title(): itemgetter(n) for n in counts}, "")
-    if report.converted_from:
-        say(f"Note: converted from {report.converted_from} to the series' {report.series.unit}.")
-    for conflict in report.conflicts[:_LISTED]:
-        when = cell_text(conflict.time)
-        warn(
-            f"Conflict at {when}: the series had {conflict.stored}, the file has {conflict.offered}"
-        )

@@ -1,13 +1,13 @@
 """Named series that grow with each download."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 from simulator.errors import CaseError, quote
-from simulator.readings import MAX_ROWS, Series
-from simulator.runs.plan import prepare
-from worker.queue import intake
+from simulator.readings import MAX_ROWS, ReadOptions, Series
+from simulator.readings.columns.labels import fold
+from simulator.readings.outcome import doubts
+from worker.service.downloads import Download, GaugeEntry, gauges_in
 from worker.service.merging import Conflict, merge
 from worker.service.names import check_name
 from worker.store import series
@@ -21,7 +21,7 @@ class ImportReport:
 
     `conflict_count` readings differed from the stored ones and were left out; `replaced` differed
     and were taken. `conflicts` lists the first hundred of either. `converted_from` is the readings'
-    own unit, if it is not the series'.
+    own unit, if it is not the series'. `warnings` has what suggests that they do not belong to it.
     """
 
     series: SeriesInfo
@@ -31,6 +31,24 @@ class ImportReport:
     conflict_count: int
     conflicts: tuple[Conflict, ...]
     converted_from: str | None
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def outcome(self) -> str:
+        """What became of the series, in a word."""
+        if self.conflict_count:
+            return "conflicts"
+        if self.added == self.series.count:
+            return "new"
+        return "updated" if self.added or self.replaced else "unchanged"
+
+
+@dataclass(frozen=True)
+class Imports:
+    """What became of each gauge of some files, and notes on what they hold besides."""
+
+    items: list[tuple[GaugeEntry, ImportReport | None]]
+    notes: list[str]
 
 
 class StoredSeries:
@@ -52,6 +70,26 @@ class StoredSeries:
             if report := self._try_to_add(name, readings, source, replace):
                 return report
 
+    def add_all(
+        self, files: Iterable[Download], prefix: str, options: ReadOptions, replace: bool = False
+    ) -> Imports:
+        """Add every gauge to the series `prefix` + its name. A bad one does not stop the rest."""
+        if prefix:
+            check_name("prefix", f"{prefix}…")
+        done = Imports([], [])
+        for entry, read in gauges_in(files, prefix, options, done.notes):
+            report = None
+            try:
+                if read and entry.name:
+                    report = self.add(entry.name, read, entry.file, replace)
+                    entry.warnings += report.warnings
+            except CaseError as error:
+                entry.problems += error.renamed(
+                    lambda field: "" if field == "series" else field
+                ).problems
+            done.items.append((entry, report))
+        return done
+
     def list(self) -> tuple[SeriesInfo, ...]:
         """All series, by name."""
         with self._database.read() as connection:
@@ -67,14 +105,6 @@ class StoredSeries:
         with self._database.read() as connection:
             return series.readings(connection, name, revision)
 
-    def filled(self, document: Mapping[str, Any]) -> dict[str, Any]:
-        """The case as a job would run it now: with the latest readings of a series it names."""
-        if not (names := prepare(document).series):
-            return dict(document)
-        (name,) = names
-        revision, as_of = intake.latest(self._database, name)
-        return intake.filled(document, self.readings(name, revision), as_of)
-
     def delete(self, name: str) -> None:
         """Delete a series. Raises ConflictError while a schedule or a stored job uses it."""
         with self._database.write() as connection:
@@ -85,7 +115,7 @@ class StoredSeries:
     ) -> ImportReport | None:
         """Merge outside any transaction, so as to hold nobody up. None if another import won."""
         with self._database.read() as connection:
-            seen = series.find(connection, name)
+            seen, made_from = series.find(connection, name), series.gauges(connection, name)[:1]
             if seen:
                 stored = series.readings(connection, name, seen.revision)
             else:
@@ -101,9 +131,20 @@ class StoredSeries:
         if info is None or len(merged.changes):
             changes = series.pack_readings(merged.changes.time, merged.changes.value)
             with self._database.write() as connection:
-                if not series.append(connection, seen, merged.whole, changes, source):
+                if not series.append(connection, seen, merged.whole, changes, source, offered.name):
                     return None
                 info = series.get(connection, name)
+        warnings = [
+            f"The series was made from the gauge {quote(first)}, and these readings are from "
+            f"{quote(offered.name)}. Check that it is the same gauge."
+            for first in made_from
+            if fold(first) != fold(offered.name)
+        ]
+        if seen and len(merged.changes):
+            # Each download may look sound, and the two together not.
+            known = {*offered.doubts, *doubts(stored.time, stored.value, stored.unit)}
+            found = doubts(merged.whole.time, merged.whole.value, stored.unit)
+            warnings += [doubt for doubt in found if doubt not in known]
         return ImportReport(
             series=info,
             added=merged.added,
@@ -112,4 +153,5 @@ class StoredSeries:
             conflict_count=0 if replace else merged.conflict_count,
             conflicts=merged.conflicts,
             converted_from=None if offered.unit == stored.unit else offered.unit,
+            warnings=tuple(warnings),
         )

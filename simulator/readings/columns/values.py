@@ -25,9 +25,9 @@ _NEAR = 0.2
 # These are codes only when they are several times every other reading.
 _POSSIBLE_CODES = (
     *_NINES,
-    *(sign * float(digit * count) for sign in (1, -1) for digit in "178" for count in range(4, 8)),
+    *(sign * float(digit * count) for sign in (1, -1) for digit in "78" for count in range(4, 8)),
     *(sign * limit / scale for sign, limit in _SIXTEEN_BITS for scale in (10, 100)),
-    *(999, 999.9, 999.99, 999.999, -999.999, -99.99, -99.999, 8888.8, -8888.8, -888, -888.88),
+    *(999.9, 999.99, 999.999, -999.999, -99.99, -99.999, 8888.8, -8888.8, -888, -888.88),
     *(-9998, -6999.9, -7999.9, 4294967295, -2147483647, 16777215, 8388607, -8388608),
 )
 _FAR = 3

@@ -39,7 +39,9 @@ class Layout:
         rest = [column for column in self.others if column not in self.unit_columns]
         keys = KeyFinder(self.rows, self.timing, rest).keys()
         known = {fold(column.label) for column in like.key_columns} if like else set()
-        self.key_columns = [c for c in rest if c in keys or fold(c.label) in known - {""}]
+        self.key_columns: list[Sampled] = [
+            c for c in rest if c in keys or fold(c.label) in known - {""}
+        ]
         self._candidates = [
             column
             for column in rest

@@ -6,16 +6,17 @@ from fastapi import APIRouter, Form, Query, Response, UploadFile
 from pydantic import BaseModel, ConfigDict, Field
 from pydantic_core import to_json
 
+from simulator.errors import CaseError, Problem
 from simulator.readings import ReadOptions, read_series
 from simulator.readings.series import DateOrder
 from simulator.reports.delimited import series_csv
-from worker.service import SeriesInfo
+from simulator.runs.readings import OPTIONS
+from worker.service import ImportReport, SeriesInfo
+from worker.service.downloads import GaugeEntry
 from worker.web.api.bodies import renaming
 from worker.web.api.models import Import, Readings
 from worker.web.downloads import download
 from worker.web.needs import HeavyTurn, TheService
-
-_SKIPS_LISTED = 100
 
 router = APIRouter(prefix="/series", tags=["series"])
 
@@ -25,8 +26,10 @@ class SeriesUpload(BaseModel):
 
     model_config = ConfigDict(extra="forbid")
 
-    name: str = Field(description="The series. It is made if it is new.")
-    file: UploadFile
+    name: str | None = Field(None, description="The series. It is made if it is new.")
+    file: list[UploadFile] = Field(description="One file or, with `all`, several.")
+    all: bool = Field(False, description="Take every gauge, each as the series of its name.")
+    prefix: str = Field("", description="With `all`, what each series' name starts with.")
     replace: bool = Field(False, description="Overwrite stored readings that differ.")
     column: str | None = Field(None, description="The gauge, by name or position.")
     time_column: str | None = Field(None, description="The column of dates or elapsed times.")
@@ -39,24 +42,74 @@ class SeriesUpload(BaseModel):
     encoding: str | None = None
 
 
+class OneImport(Import):
+    """What became of each row of an uploaded file, and the series as it now stands."""
+
+    warnings: list[str] = Field(description="What looks wrong in the readings or the series.")
+
+
+class GaugeImport(BaseModel):
+    """What became of one gauge or, with no `gauge`, of a file that could not be read."""
+
+    file: str
+    gauge: str | None
+    name: str | None = Field(description="Its series.")
+    outcome: str = Field(description="new, updated, unchanged, conflicts, or not stored.")
+    problems: list[Problem] = Field(description="Why it was not stored.")
+    report: OneImport | None
+
+
+class AllImports(BaseModel):
+    """What became of every gauge."""
+
+    items: list[GaugeImport]
+    notes: list[str] = Field(description="What the files hold that was not taken as a gauge.")
+
+
 @router.post("")
 def import_readings(
     service: TheService,
     upload: Annotated[SeriesUpload, Form(media_type="multipart/form-data")],
     _: HeavyTurn,
-) -> Import:
-    """Add one gauge's readings to a series. Sending the same file again changes nothing."""
-    options = ReadOptions(**upload.model_dump(exclude={"name", "file", "replace"}))
-    filename = upload.file.filename or ""
-    read = read_series(upload.file.file.read(), filename, options)
+) -> OneImport | AllImports:
+    """Add one gauge's readings to a series, or `all`. Sending a file again changes nothing."""
+    options = ReadOptions(**upload.model_dump(include=set(OPTIONS)))
+    files = [(each.filename or "", each.file.read) for each in upload.file]
+    if upload.all == (upload.name is not None):
+        raise CaseError.at("name", "give either the series' name, or all=true for every gauge")
+    if upload.name is None:
+        done = service.series.add_all(files, upload.prefix, options, upload.replace)
+        return AllImports(items=[_item(*each) for each in done.items], notes=done.notes)
+    if upload.prefix or len(files) != 1:
+        raise CaseError.at("all", "a prefix and several files go with all=true")
+    filename, content = files[0]
+    read = read_series(content(), filename, options)
     with renaming("series", "name"):
         report = service.series.add(upload.name, read, filename, upload.replace)
-    return Import(
-        **vars(report),
-        gauge=read.name,
-        skipped_count=len(read.skipped),
-        skipped=list(read.skipped[:_SKIPS_LISTED]),
-        notes=list(read.notes),
+    entry = GaugeEntry(filename, read.name)
+    entry.describe(read)
+    entry.warnings += report.warnings
+    return _one(entry, report)
+
+
+def _one(entry: GaugeEntry, report: ImportReport) -> OneImport:
+    return OneImport(
+        **vars(report) | {"warnings": entry.warnings},
+        gauge=entry.gauge or "",
+        skipped_count=entry.skipped_count,
+        skipped=entry.skipped,
+        notes=entry.notes + entry.warnings,
+    )
+
+
+def _item(entry: GaugeEntry, report: ImportReport | None) -> GaugeImport:
+    return GaugeImport(
+        file=entry.file,
+        gauge=entry.gauge,
+        name=entry.name,
+        outcome=report.outcome if report else "not stored",
+        problems=entry.problems,
+        report=_one(entry, report) if report else None,
     )
 
 

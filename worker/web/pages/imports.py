@@ -9,9 +9,10 @@ from fastapi import APIRouter, Request, Response
 from simulator.errors import CaseError, ClayloadError, Problem
 from simulator.readings import Gauge, ReadOptions, list_gauges, read_series
 from worker.service import Service
+from worker.service.downloads import GaugeEntry, gauges_in, shared_notes
 from worker.web.needs import HeavyTurn, TheService
 from worker.web.pages.charts import series_chart
-from worker.web.pages.forms import Posted, file_in, go_to, problems_of, texts_in
+from worker.web.pages.forms import Posted, go_to, problems_of, texts_in
 from worker.web.pages.readings import series_page
 from worker.web.templating import render, url
 
@@ -22,10 +23,10 @@ router = APIRouter()
 
 @router.post("/uploads")
 def upload(request: Request, form: Posted, _: HeavyTurn) -> Response:
-    chosen = file_in(form, "file")
-    if chosen is None:
+    chosen = [each for each in form.getlist("file") if not isinstance(each, str) and each.filename]
+    if not chosen:
         raise CaseError.at("", "Choose a file to upload.")
-    key = request.app.state.uploads.add(chosen.filename, chosen.file.read())
+    key = request.app.state.uploads.add((each.filename, each.file.read()) for each in chosen)
     return go_to(url("uploads", key, name=texts_in(form).get("name")))
 
 
@@ -40,30 +41,66 @@ def preview(
 def store(request: Request, service: TheService, key: str, form: Posted, _: HeavyTurn) -> Response:
     """Store what the preview showed: its options come back in the query."""
     sent, options = texts_in(form), _options(request.query_params)
-    filename, data = request.app.state.uploads.get(key)
-    name = sent.get("name", "")
+    files, name = request.app.state.uploads.get(key), sent.get("name", "")
     try:
-        read = read_series(data, filename, ReadOptions(**options))
+        if sent.get("all"):
+            return _store_all(request, service, key, sent)
+        filename, content = files[0]
+        read = read_series(content(), filename, ReadOptions(**options))
         report = service.series.add(name, read, filename, replace=bool(sent.get("replace")))
     except ClayloadError as error:
-        return _preview(request, service, key, name, problems_of(error))
+        return _preview(request, service, key, name, problems_of(error), sent.get("prefix", ""))
     return series_page(request, service, name, report, url("uploads", key, **options))
 
 
+def _store_all(request: Request, service: Service, key: str, sent: Mapping[str, str]) -> Response:
+    options, prefix = _options(request.query_params) | {"column": None}, sent.get("prefix", "")
+    files, replace = request.app.state.uploads.get(key), bool(sent.get("replace"))
+    done = service.series.add_all(files, prefix, ReadOptions(**options), replace)
+    reports = [report for _, report in done.items if report]
+    common = shared_notes(entry for entry, _ in done.items)
+    return render(
+        request,
+        "imported.html",
+        200 if reports else 422,
+        items=done.items,
+        reports=reports,
+        common=common,
+        notes=done.notes + common,
+        several=len(files) > 1,
+        prefix=prefix,
+        upload=url("uploads", key, **options),
+    )
+
+
 def _preview(
-    request: Request, service: Service, key: str, name: str, refusal: Sequence[Problem] = ()
+    request: Request,
+    service: Service,
+    key: str,
+    name: str,
+    refusal: Sequence[Problem] = (),
+    prefix: str = "",
 ) -> Response:
-    filename, data = request.app.state.uploads.get(key)
-    options = _options(request.query_params)
+    files, options = request.app.state.uploads.get(key), _options(request.query_params)
+    filename = files[0][0] if len(files) == 1 else f"{len(files)} files"
     gauges: list[Gauge] = []
+    every: list[GaugeEntry] = []
+    notes: list[str] = []
     read, problems = None, tuple[Problem, ...]()
     try:
-        gauges = list_gauges(data, filename, ReadOptions(**options | {"sheet": None}))
-        if len(gauges) < 2 or options["column"]:
-            read = read_series(data, filename, ReadOptions(**options))
+        if len(files) == 1:
+            data = files[0][1]()
+            gauges = list_gauges(data, filename, ReadOptions(**options | {"sheet": None}))
+            if len(gauges) < 2 or options["column"]:
+                read = read_series(data, filename, ReadOptions(**options))
+        if read is None:
+            found = gauges_in(files, "", ReadOptions(**options | {"column": None}), notes)
+            every = [entry for entry, _ in found]
+            if not any(entry.count for entry in every):
+                problems = tuple(every[0].problems)
     except CaseError as error:
         problems = error.problems
-    skipped = read.skipped if read else ()
+    skipped, common = read.skipped if read else (), shared_notes(every)
     return render(
         request,
         "preview.html",
@@ -73,6 +110,11 @@ def _preview(
         filename=filename,
         options=options,
         gauges=gauges,
+        every=every,
+        prefix=prefix,
+        common=common,
+        notes=notes + common,
+        several=len(files) > 1,
         read=read,
         chart=series_chart(read) if read else None,
         skipped=skipped[:_SKIPS_LISTED],

@@ -3,6 +3,7 @@
 from fastapi import APIRouter, Request, Response
 
 from simulator.readings import MAX_BYTES
+from simulator.readings.outcome import doubts
 from worker.service import ImportReport, Service
 from worker.web.needs import HeavyTurn, TheService
 from worker.web.pages import drafts
@@ -54,11 +55,14 @@ def series_page(
         for job in service.jobs.list(kind=kind, limit=_JOBS_OFFERED).items
         if job.schedule is None
     ]
+    readings = service.series.readings(name)
+    found = doubts(readings.time, readings.value, readings.unit)
     return render(
         request,
         "series.html",
+        warnings=list(dict.fromkeys([*(report.warnings if report else ()), *found])),
         info=service.series.get(name),
-        chart=series_chart(service.series.readings(name)),
+        chart=series_chart(readings),
         report=report,
         upload=upload,
         jobs=sorted(recent, key=lambda job: job.created_at, reverse=True)[:_JOBS_OFFERED],

@@ -4,10 +4,13 @@ import secrets
 import tempfile
 import threading
 import time
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import IO
 
 from worker.errors import NotFoundError
+from worker.service.downloads import Download
 
 KEPT_SECONDS = 6 * 3600
 MOST_FILES = 50
@@ -16,7 +19,7 @@ MOST_BYTES = 1_000_000_000
 
 @dataclass(frozen=True)
 class _Held:
-    filename: str
+    parts: list[tuple[str, int, int]]  # each file's name, start and length
     file: IO[bytes]
     size: int
     since: float
@@ -29,25 +32,33 @@ class Uploads:
         self._held: dict[str, _Held] = {}
         self._lock = threading.Lock()
 
-    def add(self, filename: str, data: bytes) -> str:
-        """Keep a file, and return the key that fetches it."""
+    def add(self, files: Iterable[tuple[str, bytes]]) -> str:
+        """Keep files that came together, and return the key that fetches them."""
         file = tempfile.TemporaryFile()  # noqa: SIM115 (closed by _make_room)
-        file.write(data)
+        parts = [(filename, file.tell(), file.write(data)) for filename, data in files]
         key = secrets.token_hex(16)
         with self._lock:
-            self._held[key] = _Held(filename, file, len(data), time.monotonic())
+            self._held[key] = _Held(parts, file, file.tell(), time.monotonic())
             self._make_room()
         return key
 
-    def get(self, key: str) -> tuple[str, bytes]:
-        """A file's name and content."""
+    def get(self, key: str) -> list[Download]:
+        """Each file's name, and what fetches its content."""
         with self._lock:
-            self._make_room()
-            if key not in self._held:
-                raise NotFoundError("That upload is no longer kept. Upload the file again.")
-            held = self._held[key]
-            held.file.seek(0)
-            return held.filename, held.file.read()
+            parts = self._find(key).parts
+        return [(name, partial(self._read, key, start, size)) for name, start, size in parts]
+
+    def _read(self, key: str, start: int, size: int) -> bytes:
+        with self._lock:
+            file = self._find(key).file
+            file.seek(start)
+            return file.read(size)
+
+    def _find(self, key: str) -> _Held:
+        self._make_room()
+        if key not in self._held:
+            raise NotFoundError("That upload is no longer kept. Upload the file again.")
+        return self._held[key]
 
     def _make_room(self) -> None:
         for key, oldest in list(self._held.items()):

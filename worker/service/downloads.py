@@ -1,0 +1,73 @@
+"""Every gauge of some logger files, each on its way to a series of its own."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+
+from simulator.errors import CaseError, Problem, quote
+from simulator.readings import ReadOptions, Series, Skipped, read_all
+from simulator.readings.columns.builder import checked
+
+_SKIPS_LISTED = 100
+
+# A file's name, and what fetches its content: only one is held at a time.
+Download = tuple[str, Callable[[], bytes]]
+
+
+@dataclass
+class GaugeEntry:
+    """One gauge of one file, or with no `gauge`, a file that could not be read.
+
+    `name` is that of its series. If there are `problems`, nothing of it was stored.
+    """
+
+    file: str
+    gauge: str | None = None
+    name: str | None = None
+    unit: str | None = None
+    count: int = 0
+    skipped_count: int = 0
+    skipped: list[Skipped] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+
+    def describe(self, read: Series) -> None:
+        """Keep what is worth telling about the readings, which are too many to keep."""
+        self.unit, self.count, self.warnings = read.unit, len(read), list(read.doubts)
+        self.skipped_count, self.skipped = len(read.skipped), list(read.skipped[:_SKIPS_LISTED])
+        self.notes = [note for note in read.notes if note not in self.warnings]
+
+
+def gauges_in(
+    files: Iterable[Download], prefix: str, options: ReadOptions, notes: list[str]
+) -> Iterator[tuple[GaugeEntry, Series | None]]:
+    """Each gauge with its readings, if it has any. What a file has besides is added to `notes`."""
+    if options.column:
+        raise CaseError.at("column", "every gauge is taken, so none can be chosen; leave it out")
+    options = checked(options)
+    for filename, content in files:
+        try:
+            gauges, remarks = read_all(content(), filename, options)
+        except CaseError as error:
+            yield GaugeEntry(filename, problems=list(error.problems)), None
+            continue
+        notes += [f"{filename}: {remark}" for remark in remarks]
+        taken: dict[str, str] = {}
+        for gauge, read in gauges:
+            name = prefix + gauge.replace("/", "-")
+            entry = GaugeEntry(filename, gauge, name)
+            if taken.setdefault(name, gauge) != gauge:
+                message = f"{quote(name)} is taken by {quote(taken[name])}; import this one alone"
+                read = CaseError.at("", message)
+            if isinstance(read, CaseError):
+                entry.problems += read.problems
+                yield entry, None
+                continue
+            entry.describe(read)
+            yield entry, read
+
+
+def shared_notes(entries: Iterable[GaugeEntry]) -> list[str]:
+    """The notes that every gauge that was read has, which need to be shown only once."""
+    read = [entry for entry in entries if entry.count]
+    return [note for note in read[0].notes if all(note in e.notes for e in read)] if read else []
