@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: run serve quick test lint
+.PHONY: run serve quick test lowest lint
 
 # Queue the example on a real worker, print its load history, and write a figure and a report.
 run: .venv/has-clayload
@@ -18,6 +18,10 @@ quick: .venv/has-test
 # More processes than two cores, since the tests of the service spend much of their time waiting.
 test: .venv/has-test
 	$(BIN)/pytest -n 4 --dist worksteal
+
+# The tests on the oldest release of each dependency that pyproject.toml allows.
+lowest: .venv-lowest/has-test
+	.venv-lowest/bin/pytest $(or $(TESTS),-n 4 --dist worksteal)
 
 lint: .venv/has-test .venv/has-lint
 	$(BIN)/ruff check .
@@ -36,4 +40,11 @@ $(BIN)/python:
 
 .venv/has-test .venv/has-lint: .venv/has-%: .venv/has-clayload
 	$(INSTALL) -e ".[$*]"
+	@touch $@
+
+.venv-lowest/has-test: pyproject.toml
+	$(PYTHON) -m venv --clear .venv-lowest
+	sed -En '/^dependencies/,/^]/s/^ *"([a-z0-9-]+)[^>"]*>=([0-9.]+).*/\1==\2/p' $< > .venv-lowest/bounds.txt
+	.venv-lowest/bin/python -m pip install --quiet --disable-pip-version-check \
+		-c .venv-lowest/bounds.txt -e ".[test]"
 	@touch $@
