@@ -11,10 +11,15 @@ from simulator.cases.documents import LARGEST_CASE_BYTES
 from simulator.errors import CaseError, ClayloadError, Problem
 
 _MOST_FIELDS = 5000
+_MOST_FILES = 200
 
 
 async def _posted(request: Request) -> AsyncIterator[FormData]:
-    limits = {"max_files": 3, "max_fields": _MOST_FIELDS, "max_part_size": LARGEST_CASE_BYTES}
+    limits = {
+        "max_files": _MOST_FILES,
+        "max_fields": _MOST_FIELDS,
+        "max_part_size": LARGEST_CASE_BYTES,
+    }
     async with request.form(**limits) as form:
         yield form
 

@@ -37,7 +37,7 @@ function hideUnitOnceTyped(unit) {
 function refuseLargeFiles(input) {
   input.addEventListener("change", () => {
     const largest = Number(input.dataset.largest);
-    const large = input.files[0]?.size > largest;
+    const large = [...input.files].reduce((sum, file) => sum + file.size, 0) > largest;
     input.setCustomValidity(large ? `This file is larger than ${largest / 1e6} MB.` : "");
   });
 }
