@@ -24,13 +24,14 @@ _SEARCH_POINTS, _SEARCH_CYCLES = 240, 7
 
 
 class Allowance(NamedTuple):
-    """Its two sizes, each for one log cycle ahead."""
+    """Its sizes, each for one log cycle of time."""
 
+    stray: float  # how far the load strays from any law within the record, over the growth so far
     pace: float  # the standard deviation of the log of the factor on the growth to come
     turn: float  # the scale of a change of course, as a share of the growth so far
 
 
-ALLOWANCE = Allowance(pace=0.3, turn=0.02)
+ALLOWANCE = Allowance(stray=0.03, pace=0.3, turn=0.02)
 
 
 @dataclass(frozen=True)
@@ -41,16 +42,23 @@ class Histories:
     doubts: Doubts
     draws: Places
     scores: Array
-    allowance: Allowance = ALLOWANCE
+    allowance: Allowance
 
     @classmethod
-    def of(cls, ensemble: Ensemble, doubts: Doubts, count: int, rng: np.random.Generator) -> Self:
+    def of(
+        cls,
+        ensemble: Ensemble,
+        doubts: Doubts,
+        allowance: Allowance,
+        count: int,
+        rng: np.random.Generator,
+    ) -> Self:
         """This many."""
         from scipy.special import ndtri, stdtrit
 
         pace, turn, doubt = np.clip(unit_points(3, count, int(rng.integers(2**32))), 1e-9, 1 - 1e-9)
         scores = np.array([ndtri(pace), stdtrit(_DEGREES_OF_FREEDOM, turn), ndtri(doubt)])
-        return cls(ensemble, doubts, ensemble.draws(count, rng), scores)
+        return cls(ensemble, doubts, ensemble.draws(count, rng), scores, allowance)
 
     def at(self, days: Array) -> Array:
         """A row for each age, and a column for each history (kPa)."""

@@ -11,12 +11,11 @@ from simulator.analyses.calibration.ensemble.rivals import DRAWS, Rival, Target,
 from simulator.analyses.calibration.ensemble.survey import Survey, survey
 from simulator.analyses.calibration.posterior import Fitter
 from simulator.inference.importance import Places, pick, shares_of
-from simulator.kind import Progress, no_progress
+from simulator.kind import Progress
 from simulator.loads.lining import Lining
 from simulator.loads.registry import fitted_models
 from simulator.mechanics.arrays import Array
 
-MISFIT = 0.03  # how far any law strays in one log cycle, as a share of the growth so far
 _LEAST_GROWTH = 0.05  # a share of a typical reading: a flat record is no proof of a flat future
 
 
@@ -61,9 +60,12 @@ class Readings(NamedTuple):
 
 
 def fit_ensemble(
-    fitter: Fitter, loading: Loading, readings: Readings, progress: Progress = no_progress
+    fitter: Fitter, loading: Loading, readings: Readings, straying: float, progress: Progress
 ) -> Ensemble:
-    """Every rival has the same weight beforehand, and is judged against the same errors."""
+    """Every rival has the same weight beforehand, and is judged against the same errors.
+
+    `straying` is how far the load strays from any law in a log cycle, over the growth so far.
+    """
     blocks, rng = fitter.blocks(readings.days), fitter.rng
     days, means = blocks.days, blocks.means(readings.pressure)
     stages = loading.stage_at(days)
@@ -71,7 +73,7 @@ def fit_ensemble(
     scale = float(np.hypot(seen.growth, _LEAST_GROWTH * fitter.level))
     # No law is exact: the load strays from it as a random walk in log time.
     cycles = np.log10(days / days[0])
-    stray = (MISFIT * scale) ** 2 * np.minimum.outer(cycles, cycles)
+    stray = (straying * scale) ** 2 * np.minimum.outer(cycles, cycles)
     whiten = np.linalg.inv(np.linalg.cholesky(seen.noise.covariance + stray))
     target, rivals = Target(days, means, whiten), {}
     models = fitted_models(fitter.case)

@@ -1,5 +1,6 @@
 """Which laws the readings favour and which they rule out, as a table and in words."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -22,12 +23,13 @@ def laws(histories: Histories, last_day: float, summary: Mapping[str, Any]) -> O
     finals = ensemble.curves(end, stage, np.arange(len(weights) * DRAWS)).reshape(-1, DRAWS)
     ceiling, names = ensemble.loading.ceiling(stage)[0], list(ensemble.rivals)
     table: dict[str, list[Any]] = {}
-    groups: dict[str, list[str]] = {"favoured": [], "possible": [], "ruled out": [], "no fit": []}
+    groups: dict[str, list[str]] = defaultdict(list)
     for index in np.argsort(-weights, kind="stable"):
         name, weight = names[index], weights[index]
         verdict = "favoured" if weight >= _FAVOURED * weights.max() else "possible"
         worse = ensemble.chi_squares[index] - ensemble.chi_squares.min() > _WORSE_CHI_SQUARE
-        verdict = "ruled out" if weight < _RULED_OUT and worse else verdict
+        if weight < _RULED_OUT:
+            verdict = "ruled out" if worse else "unlikely"
         verdict = verdict if histories.doubts.fits else "no fit"
         groups[verdict].append(ensemble.rivals[name].phrase)
         band = {}
@@ -50,6 +52,8 @@ def _in_words(groups: Mapping[str, Sequence[str]]) -> str:
         text = f"The readings cannot yet choose between {_listed(favoured)}."
     if possible:
         text += f" They also allow {_listed(possible)}."
+    if groups["unlikely"]:
+        text += f" They give little weight to {_listed(groups['unlikely'])}."
     return f"{text} They rule out {_listed(out) if out else 'no law'}."
 
 
