@@ -12,7 +12,6 @@ from simulator.errors import CaseError
 from simulator.readings import Series
 from simulator.runs.plan import prepare
 from simulator.runs.sources import Stored
-from worker.errors import NotFoundError
 from worker.store import jobs, series
 from worker.store.columns import now, pack_document
 from worker.store.database import Database
@@ -95,17 +94,3 @@ def _readings(connection: Connection, name: str, revision: int | None) -> Series
     if revision is None:
         raise _absent(name)
     return series.readings(connection, name, revision)
-
-
-def latest(database: Database, name: str) -> tuple[int, datetime]:
-    """The latest revision of the series that a case names, and the time now."""
-    try:
-        with database.read() as connection:
-            return series.get(connection, name).revision, now(connection)
-    except NotFoundError as error:
-        raise CaseError.at("readings.series", str(error)) from None
-
-
-def filled(document: Mapping[str, Any], readings: Series, as_of: datetime | None) -> dict[str, Any]:
-    """The case with stored readings in it, and the moment against which their age is judged."""
-    return prepare(document).on(Stored(lambda _: readings, as_of)).document
