@@ -7,6 +7,7 @@ import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,7 @@ from simulator.cases.paths import with_value
 from simulator.examples import example_text
 from simulator.inference import sampling
 from simulator.loads.ages import history_days
+from simulator.loads.bands import bands as bands_of
 from simulator.loads.lining import Lining
 from simulator.runs.plan import prepare
 
@@ -42,22 +44,50 @@ def timed(work: Callable[[], Any], repeats: int = 3) -> tuple[float, Any]:
     return statistics.median(seconds), found
 
 
-def plain_bands(document: dict[str, Any]) -> dict[str, Any]:
-    """The same equations on one array of times × samples, and `np.percentile`."""
+def investigated(section: str) -> dict[str, Any]:
+    """Stiff clay under one model, with five uncertain inputs and a limit, at 200 times."""
+    case = parse_document(example_text("stiff-clay"))
+    for other in {"relaxation", "creep", "consolidation"} - {section}:
+        del case[other]
+    means = {"ground.undrained_strength": 190, "ground.shear_modulus": 19_000}
+    means |= {"excavation.volume_loss": 0.014}
+    if section == "creep":
+        means |= {"creep.rate": 0.05, "creep.t0": 1}
+    else:
+        means |= {"ground.permeability": 3e-11, "consolidation.lining_permeability": 1e-12}
+    for path, mean in means.items():
+        spread = {"distribution": "lognormal", "mean": mean, "sd": 0.15 * mean}
+        case = with_value(case, path.split("."), spread)
+    return case | {"limit": {"pressure": 210}}
+
+
+def sampled(document: dict[str, Any]) -> tuple[Lining, Any]:
+    """The case's samples, and its days."""
     case = prepare(document).case
     values = sampling.draw(case.distributions(), case.uncertainty.samples, case.uncertainty.seed)
-    lining, days = Lining(case, values), history_days(case)[:, None]
-    state = lining.at(days, 0)
+    return Lining(case, values), history_days(case)
+
+
+def plain_bands(document: dict[str, Any]) -> dict[str, Any]:
+    """The same equations on one array of times × samples, and `np.percentile`."""
+    lining, days = sampled(document)
+    state = lining.at(days[:, None], 0)
     return {
         model: np.percentile(state.pressure(model), [5, 50, 95], axis=1) for model in lining.models
     }
 
 
-def seconds_and_peak(samples: int) -> tuple[float, float]:
-    simulator.run(uncertain(64))
-    seconds, _ = timed(lambda: simulator.run(uncertain(samples)))
+def seconds_and_peak(case: dict[str, Any]) -> tuple[float, float]:
+    simulator.run(case | {"uncertainty": {"samples": 64}})
+    seconds, _ = timed(lambda: simulator.run(case))
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return seconds, peak / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def apart(case: dict[str, Any]) -> tuple[float, float]:
+    """A run's seconds and peak MB, in a process of its own."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+        return fresh.submit(seconds_and_peak, case).result()
 
 
 def report(work: str, ratio: float, target: str, met: bool, detail: str) -> bool:
@@ -66,11 +96,7 @@ def report(work: str, ratio: float, target: str, met: bool, detail: str) -> bool
 
 
 def growth() -> bool:
-    figures = []
-    for samples in (100_000, 1_000_000):
-        with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
-            figures.append(fresh.submit(seconds_and_peak, samples).result())
-    (small, _), (large, peak) = figures
+    (small, _), (large, peak) = (apart(uncertain(samples)) for samples in (100_000, 1_000_000))
     detail = f"{large:.2f} s against {small:.2f} s"
     ratio = large / small
     linear = report("1,000,000 over 100,000 samples", ratio, "≤ 12", ratio <= 12, detail)
@@ -86,6 +112,25 @@ def bands() -> bool:
         np.testing.assert_allclose(found, expected[model], rtol=1e-12)
     detail = f"the whole run {fast:.2f} s, plain bands alone {plain:.2f} s"
     return report("Bands, times as fast", plain / fast, "≥ 2", plain / fast >= 2, detail)
+
+
+def creep() -> bool:
+    many = {"uncertainty": {"samples": 200_000}}
+    seconds = {}
+    for model, case in (("arch", uncertain(0)), ("creep", investigated("creep"))):
+        lining, days = sampled(case | many)
+        seconds[model], _ = timed(partial(bands_of, lining, days, models=[model]))
+    ratio = seconds["creep"] / seconds["arch"]
+    detail = f"{seconds['creep']:.2f} s against {seconds['arch']:.2f} s"
+    return report("Bands of creep over the arch's alone", ratio, "≤ 3", ratio <= 3, detail)
+
+
+def consolidation() -> bool:
+    (ours, peak), (plain, _) = apart(investigated("consolidation")), apart(uncertain(200_000))
+    ratio, detail = ours / plain, f"{ours:.2f} s against {plain:.2f} s"
+    work = "Default bands of consolidation over 200,000 samples of the arch and the silo"
+    quick = report(work, ratio, "≤ 10", ratio <= 10, detail)
+    return quick & report("Their peak MB", peak, "< 500", peak < 500, "whole process")
 
 
 def sweep() -> bool:
@@ -121,5 +166,5 @@ def start_up() -> bool:
 
 
 if __name__ == "__main__":
-    # Growth goes first: a child's peak memory starts from what its parent holds.
-    sys.exit(not all([growth(), bands(), sweep(), start_up()]))
+    # Those with a peak go first: a child's peak memory starts from what its parent holds.
+    sys.exit(not all([growth(), consolidation(), bands(), creep(), sweep(), start_up()]))

@@ -15,13 +15,22 @@ DRAINING = "draining"
 CREEP_RATE = Quantity(Dimension.NUMBER, 0, 1, uncertain=True)
 
 
+@dataclass(frozen=True)
+class _Share(Quantity):
+    """A share that people quote in per cent."""
+
+    @property
+    def range_text(self) -> str:
+        return f'{super().range_text}, or up to "{100 * self.most:g} %" with the sign'
+
+
 class Excavation(Section):
     """How far the ground moves before the ring is closed."""
 
-    volume_loss: Annotated[float, Quantity(Dimension.NUMBER, 0, 0.1, True)] | None = words(
+    volume_loss: Annotated[float, _Share(Dimension.NUMBER, 0, 0.1, True)] | None = words(
         "Volume loss", "As a share of the tunnel's area, with its sign: 1.4 %.", None
     )
-    stress_release: Annotated[float, Quantity(Dimension.NUMBER, 0, 1, True)] | None = words(
+    stress_release: Annotated[float, _Share(Dimension.NUMBER, 0, 1, True)] | None = words(
         "Stress release, λ", "The share of the stress at the axis released by then: 70 %.", None
     )
 

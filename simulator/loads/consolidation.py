@@ -1,7 +1,7 @@
 """The consolidation model: the clay swells or drains towards a steady seepage, and may yield."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -22,14 +22,8 @@ _NEEDS = ("ground.friction_angle", "ground.poisson", "ground.permeability")
 _NO_WATER = "consolidation needs a water table above the crown"
 _LEAST_ANGLE, _MOST_POISSON = 5.0, 0.49
 _MOST_SUCTION = 100.0
+_SKEMPTON = -0.5, 1.5
 _NOTABLE = 0.01  # of σ0
-
-
-class _Solved(NamedTuple):
-    history: History
-
-    def take(self, rows: Any) -> "_Solved":
-        return _Solved(self.history.pick(rows)) if self.history.site.reach.ndim else self
 
 
 def _drainage_depth(lining: Lining) -> Array:
@@ -60,12 +54,12 @@ def _site(lining: Lining) -> Site:
     )
 
 
-def _solve(lining: Lining, progress: Progress) -> _Solved:
-    return _Solved(consolidation.solve(_site(lining), progress=progress))
+def _solve(lining: Lining, progress: Progress) -> History:
+    return consolidation.solve(_site(lining), progress=progress)
 
 
 def _history(lining: Lining, progress: Progress = no_progress) -> History:
-    return lining.kept(_solve, progress).history
+    return lining.kept(_solve, progress)
 
 
 def _time_scale(lining: Lining) -> Array:
@@ -107,6 +101,12 @@ def _refusals(lining: Lining) -> Iterator[Flag]:
         "ground.friction_angle",
     )
     yield Flag(
+        site.drained_strength - site.friction * (start.stress - site.pore_pressure) > site.strength,
+        "c′·cos φ′ exceeds ground.undrained_strength, so the clay would be in tension when it"
+        " fails undrained; this key is the drained cohesion",
+        "ground.cohesion",
+    )
+    yield Flag(
         site.poisson > _MOST_POISSON,
         "consolidation needs the drained ratio, of 0.49 or less; 0.5 is the undrained one",
         "ground.poisson",
@@ -135,6 +135,11 @@ def _edges(lining: Lining) -> Iterator[Flag]:
         " out.",
     )
     yield Flag(
+        (site.skempton < _SKEMPTON[0]) | (site.skempton > _SKEMPTON[1]),
+        "the undrained and drained strengths imply a Skempton's A outside −0.5 to 1.5, which few"
+        " clays have. Consolidation's growth rests on it: check su, c′ and φ′ against each other.",
+    )
+    yield Flag(
         site.undrained_pore_pressure() < -_MOST_SUCTION,
         "the clay at the lining starts with a suction of over 100 kPa, which fissures may not"
         " hold. It would then swell sooner than consolidation says.",
@@ -143,6 +148,11 @@ def _edges(lining: Lining) -> Iterator[Flag]:
         consolidation.surface_squeeze(site) > _NOTABLE * start.stress,
         "the lining draws the water down, and under a free surface that squeezes the ring."
         " Consolidation's load leaves this out; consolidation_drawdown_kpa is an estimate of it.",
+    )
+    yield Flag(
+        _pressure(lining.at(lining.case.last_day)) > (1 + _NOTABLE) * start.stress,
+        "consolidation's load passes the overburden at the axis. Without dilation or a free"
+        " surface nothing bounds it there, so do not rely on the excess.",
     )
     yield Flag(
         _lifts(lining),
@@ -198,6 +208,7 @@ def _workings(state: State) -> dict[str, Any]:
         "short_term_pore_kpa": site.undrained_pore_pressure(),
         "drainage_depth_m": _drainage_depth(state.lining),
         "drained_strength_kpa": site.drained_strength,
+        "skempton_a": site.skempton,
         "leakage_ratio": site.leakage,
         "time_scale_day": state.lining.kept(_time_scale),
     }
@@ -238,6 +249,7 @@ _CONSOLIDATION = Theory(
         "short_term_pore_kpa": "Short-term pore pressure at the lining",
         "drainage_depth_m": "Drainage depth h",
         "drained_strength_kpa": "Drained strength sd",
+        "skempton_a": "Skempton's A at failure, implied",
         "leakage_ratio": "Leakage ratio κ",
         "time_scale_day": "Time scale R²/cv",
     },
@@ -262,5 +274,5 @@ MODEL = LoadModel(
     level=short_term.LEVEL,
     prepare=_history,
     cost=2.0,
-    preparing_cost=20_000,
+    preparing_cost=25_000,
 )

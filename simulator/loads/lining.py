@@ -44,11 +44,11 @@ class Lining:
     def take(self, rows: Any) -> "Lining":
         """The variants that an index, a slice or a mask picks."""
         part = Lining(self.case, {k: v[rows] if v.ndim else v for k, v in self.values.items()})
-        part._kept = {key: v.take(rows) for key, v in self._kept.items() if hasattr(v, "take")}
+        part._kept = {key: v.pick(rows) for key, v in self._kept.items() if hasattr(v, "pick")}
         return part
 
     def kept(self, work: Callable[..., T], *arguments: Any) -> T:
-        """`work(self, *arguments)`, done once. A result that has a `take` goes with `take`."""
+        """`work(self, *arguments)`, done once. A result that can `pick` rows outlives a `take`."""
         if work not in self._kept:
             self._kept[work] = work(self, *arguments)
         found: T = self._kept[work]

@@ -18,8 +18,8 @@ from simulator.mechanics.arrays import Array, Mask, floats
 from simulator.mechanics.trapdoor import WATER_UNIT_WEIGHT
 
 # T at the first step, once the start is forgotten, and at the last step over (b/R)².
-_FIRST, _TRUSTED, _LAST = 1e-8, 1e-6, 10.0
-_SKIN = 1e-4  # sets the width in x of the cells at the wall
+_FIRST, _TRUSTED, _LAST = 1e-8, 1e-6, 5.0
+_SKIN = 3e-5  # sets the width in x of the cells at the wall
 _LEAST_LEAKAGE = 1e-12  # stands for a sealed lining
 _CELLS_AT_ONCE = 8192  # the work then stays in the processor's cache
 
@@ -44,16 +44,23 @@ class Site(NamedTuple):
         return floats(self.pore_pressure - self.strength * np.log(np.maximum(z, 1)) - shear)
 
     @property
+    def skempton(self) -> Array:
+        """Af = ½ − (su − sd)/(2m·su): the pore pressure coefficient that the strengths imply."""
+        surplus = 1 - self.drained_strength / self.strength
+        return floats(0.5 - surplus / (2 * self.friction))
+
+    @property
     def steady_pore_pressure(self) -> Array:
         """u0/(1 + κL), at the wall."""
         return floats(self.pore_pressure / (1 + self.leakage * self.reach))
 
 
 class Grid(NamedTuple):
-    """How finely to solve. The default is good to about 0.3 % of σ0."""
+    """How to solve. The default is good to about 0.3 % of σ0."""
 
-    cells: int = 48
+    cells: int = 56
     steps: int = 128
+    yields: bool = True  # without yield it is linear Biot, which has a closed solution to check by
 
 
 class History(NamedTuple):
@@ -89,20 +96,22 @@ class History(NamedTuple):
 
     def steps(self) -> Iterator[tuple[Array, Array, Array]]:
         """T, u and δp after each step. T is ∞ for the first few, which are not to be used."""
-        span, last = _span(self.site.reach), len(self.growth) - 1
+        span, last = _span(self.site), len(self.growth) - 1
         for step, (pore, growth) in enumerate(zip(self.pore, self.growth, strict=True)):
             time = _FIRST * np.exp(span * step / last)
             yield np.where(time < _TRUSTED, np.inf, time), pore, growth
 
     def pick(self, rows: Any) -> "History":
-        """The tunnels that an index, a slice or a mask picks."""
+        """The tunnels that an index, a slice or a mask picks. A lone one stands for them all."""
+        if not self.site.reach.ndim:
+            return self
         site = Site(*(field[rows] for field in self.site))
         return History(site, self.growth[:, rows], self.pore[:, rows])
 
     def _read(self, table: Array, time: Array) -> Array:
         """Straight lines in ln T, which keep a rising load rising."""
         last, reach = len(table) - 1, self.site.reach
-        place = np.log(np.maximum(time, _TRUSTED) / _FIRST) * (last / _span(reach))
+        place = np.log(np.maximum(time, _TRUSTED) / _FIRST) * (last / _span(self.site))
         place = np.minimum(place, last)
         step = np.minimum(place.astype(np.intp), last - 1)
         tunnels = np.indices(reach.shape, sparse=True)
@@ -143,9 +152,9 @@ def _modulus_ratio(poisson: Array) -> Array:
     return (1 - 2 * poisson) / (2 - 2 * poisson)
 
 
-def _span(reach: Array) -> Array:
-    """The width in ln T from the first step to the last."""
-    return floats(np.log(_LAST / _FIRST) + 2 * reach)
+def _span(site: Site) -> Array:
+    """The width in ln T from the first step to the last. A very soft lining settles later."""
+    return floats(np.log(_LAST / _FIRST * (1 + 1 / site.stiffness_ratio)) + 2 * site.reach)
 
 
 def _nodes(cells: int, reach: Array) -> Array:
@@ -176,7 +185,8 @@ class _Rings:
         elastic, plastic = (shear * q, -shear / q), (-m * bulk, m * bulk)
         self.excess = elastic[0] - plastic[0], elastic[1] - plastic[1]
         z = site.mobilisation * np.exp(-2 * middle)
-        self.reserve = real * site.drained_strength * (1 - np.minimum(z, 1))
+        reserve = site.drained_strength * (1 - np.minimum(z, 1))
+        self.reserve = np.where(real, reserve if grid.yields else np.inf, 0)
 
         # What a cell pushes on its inner and its outer node with, for v at each of them.
         def forces(inner: Array, outer: Array) -> Array:
@@ -196,8 +206,6 @@ class _Rings:
         self.ground = np.diff(middle, prepend=0.0)
         self.resistance = self.ground.copy()
         self.resistance[:, :1] += 1 / np.maximum(site.leakage, _LEAST_LEAKAGE)
-        self.beyond = self.ground.copy()
-        self.beyond[:, 0] = 0
         ratio = site.stiffness_ratio
         self.load_weights = (q - 1 / q) * ratio / (1 + ratio)
 
@@ -213,23 +221,21 @@ class _Rings:
         unbalanced = fixed * self.q + self.pore_steps
         unbalanced.ravel()[1:] -= (fixed / self.q).ravel()[:-1]
         sides[0], sides[1] = self.resistance * past - unbalanced, self.resistance
-        diagonal = own + self.resistance * rate
-        diagonal.ravel()[1:] += outer.ravel()[:-1]
-        wall = own[:, 0], upper[:, 0].copy()
-        bands = lower.ravel()[:-1], diagonal.ravel(), upper.ravel()[:-1]
+        own.ravel()[1:] += outer.ravel()[:-1]
+        # The force on all the nodes together, and on the wall's, for v at each node.
+        whole, wall = own + lower, (own[:, 0], upper[:, 0].copy())
+        whole.ravel()[1:] += upper.ravel()[:-1]
+        bands = lower.ravel()[:-1], (own + self.resistance * rate).ravel(), upper.ravel()[:-1]
         solved = dgtsv(*bands, sides.reshape(2, -1).T, True, True, True, True)[3]
         both = solved.T.reshape(sides.shape)
 
-        # Q makes the falls in pressure add up to u0. The fall into the first cell is taken from
-        # equilibrium, since a sealed lining makes it a huge resistance times a tiny flow.
-        first = wall[0] * both[:, :, 0] + wall[1] * both[:, :, 1]
-        first[0] += unbalanced[:, 0]
-        fall = first - rate[:, 0] * np.einsum("kij,ij->ki", both, self.beyond)
-        fall[0] += np.einsum("ij,ij->i", past, self.beyond)
-        flow = (self.total_head - fall[0]) / (fall[1] + self.beyond.sum(axis=1))
+        # Q makes the falls in pressure add up to u0. They are taken from the forces that they
+        # balance, since Darcy's law gives them as small differences of large flows.
+        fall, fall_per_flow = np.einsum("kij,ij->ki", both, whole)
+        flow = (self.total_head - fall - unbalanced.sum(axis=1)) / fall_per_flow
         v = both[0] + flow[:, None] * both[1]
-        seepage = flow - rate[:, 0] * v[:, 0] + past[:, 0]
-        return v, first[0] + flow * first[1] - self.ground[:, 0] * seepage
+        first_cell = wall[0] * v[:, 0] + wall[1] * v[:, 1] + unbalanced[:, 0]
+        return v, first_cell - self.ground[:, 0] * (flow - rate[:, 0] * v[:, 0] + past[:, 0])
 
     def slip_needed(self, v: Array) -> Array:
         """G·γp that would bring each cell's shear stress back to the drained envelope."""
@@ -244,7 +250,7 @@ def _march(site: Site, grid: Grid) -> Array:
     A step takes the cells that yielded in the step before. In the same time, that is more exact
     than longer steps which each search for their own.
     """
-    rings, pitch = _Rings(site, grid), _span(site.reach) / (grid.steps - 1)
+    rings, pitch = _Rings(site, grid), _span(site) / (grid.steps - 1)
     spans = pitch * _FIRST * np.exp(np.arange(grid.steps)[:, None] * pitch)  # T·Δ(ln T)
     v = before = older = slip = np.zeros(rings.q.shape)
     yielding, found = slip > 0, np.empty((2, *spans.shape))
