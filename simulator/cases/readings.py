@@ -218,6 +218,13 @@ class GaugeReadings(Readings):
         blank="assume positive",
         choices={"compression_positive": "Positive", "compression_negative": "Negative"},
     )
+    effective_modulus: Annotated[float, Quantity(Dimension.PRESSURE, 1e4, 1e9)] | None = words(
+        "Effective modulus",
+        'E/(1 + φ), which allows for the creep of concrete: "12 GPa".',
+        None,
+        blank="the lining's",
+        only_for=("quantity", "strain"),
+    )
     zero_offset: Annotated[Any, AfterValidator(number_or_text)] = words(
         "Zero offset",
         "What the gauge reads under no load. It is taken off every reading.",
@@ -311,6 +318,8 @@ class GaugeReadings(Readings):
 
     @model_validator(mode="after")
     def _gauges_agree(self) -> Self:
+        if self.effective_modulus is not None and self.quantity != "strain":
+            raise CaseError.at("effective_modulus", 'this is for quantity = "strain"')
         if self.gauges > MOST_GAUGES:
             raise CaseError.at("value", f"past the limit of {MOST_GAUGES} gauges")
         for key in ("series", "column"):

@@ -8,14 +8,14 @@ import numpy as np
 from simulator.cases.gauges import Gauge
 from simulator.cases.monitoring import MonitoringCase
 from simulator.errors import CaseError, Problem, quote
-from simulator.inference.percentiles import robust_sd
+from simulator.inference.percentiles import scatter_of
 from simulator.kind import Outcome
 from simulator.loads.ages import age_text
 from simulator.loads.lining import Lining
 from simulator.mechanics.arrays import Array
 from simulator.monitoring.checklist import Check
 from simulator.monitoring.gauges.account import account
-from simulator.monitoring.gauges.cautions import STRAIN, gauge_checks, refuse_negative
+from simulator.monitoring.gauges.cautions import gauge_checks, refuse_negative, strain_note
 from simulator.monitoring.gauges.channels import Channel, Trace, channels_of
 from simulator.monitoring.gauges.correction import Correction, check_keys, first_day, hoop_stiffness
 from simulator.monitoring.gauges.mean import mean_of
@@ -57,7 +57,7 @@ class Record:
     @property
     def scatter(self) -> float:
         """The standard deviation from one reading to the next (kPa), unmoved by trend or steps."""
-        return robust_sd(np.diff(self.pressure, 2)) / 6**0.5 if len(self) > 4 else 0.0
+        return scatter_of(self.pressure)
 
 
 def check_readings(case: MonitoringCase) -> None:
@@ -93,7 +93,7 @@ def _record(case: MonitoringCase) -> Record:
     if early := max(int(np.count_nonzero(~gauge.counted)) for gauge in gauges):
         notes.append(f"Readings before t0, {age_text(case.t0)}, are left out: {early:,}.")
     if readings.quantity == "strain":
-        notes.append(STRAIN)
+        notes.append(strain_note(readings))
     overburden = np.broadcast_to(Lining(case).strip_at(days).overburden, days.shape)
     record = Record(days, pressure, overburden, early, list(dict.fromkeys(notes)))
     _refuse_the_absurd(case, record)

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from tests.support.gauges import DAYS, SEASON, SHEET, digits, load, record, refusal, said
 from tests.support.monitoring import jitter
@@ -24,7 +23,7 @@ def step_of(found):
 def test_temperatures_on_another_clock_are_interpolated():
     hours = np.arange(0.3, 733, 2)
     heat = {"time": hours, "value": 15 + 6 * np.sin(2 * np.pi * hours / 365.25)}
-    assert record(WARM, gauge=GIVEN, temperature=heat).pressure == approx(load(), abs=0.01)
+    assert record(WARM, gauge=GIVEN, temperature=heat).pressure == pytest.approx(load(), abs=0.01)
 
 
 @pytest.mark.parametrize(
@@ -38,21 +37,23 @@ def test_temperatures_on_another_clock_are_interpolated():
 def test_temperatures_must_cover_the_readings_unless_those_are_excluded(kept, span):
     keys = {"gauge": GIVEN, "temperature": {"time": DAYS[kept], "value": SEASON[kept]}}
     message = refusal(WARM, **keys)
-    assert message.startswith("readings.temperature") and span in message
+    assert message.startswith("readings.temperature")
+    assert span in message
     found = record(WARM, exclude=[span.split(" to ")], **keys)
-    assert found.pressure == approx(load(found.days), abs=0.2)
+    assert found.pressure == pytest.approx(load(found.days), abs=0.2)
 
 
 def test_a_failed_thermistor_is_not_believed():
     found = record(WARM, gauge=GIVEN, temperature=np.where(DAYS == 50, -273.1, SEASON))
-    assert found.pressure == approx(load(), abs=0.01)
+    assert found.pressure == pytest.approx(load(), abs=0.01)
     assert "Temperatures outside" in said(found)
 
 
 def test_what_was_assumed_of_temperatures_is_said():
     assert "not used" in said(record(WARM, temperature=SEASON))
     found = record(WARM, gauge={"thermal_factor": 1.5}, temperature=SEASON)
-    assert found.pressure[0] == WARM[0] and "temperature of the first, 15.1 °C" in said(found)
+    assert found.pressure[0] == WARM[0]
+    assert "temperature of the first, 15.1 °C" in said(found)
 
 
 def test_a_factor_is_fitted_through_growth_noise_spikes_a_stage_and_a_reset():
@@ -61,8 +62,8 @@ def test_a_factor_is_fitted_through_growth_noise_spikes_a_stage_and_a_reset():
     values = true - 1.5 * (SEASON - 15) + noise - 90 * (DAYS > 450)
     stage = {"stages": [{"at": 200, "surcharge": 60}]}
     found = record(values, changes=stage, gauge=FITTED, temperature=SEASON, resets=[450.5])
-    assert found.conversion.summary["thermal_factor_kpa"] == approx(1.5, abs=0.15)
-    assert found.pressure - noise == approx(true, abs=2)
+    assert found.conversion.summary["thermal_factor_kpa"] == pytest.approx(1.5, abs=0.15)
+    assert found.pressure - noise == pytest.approx(true, abs=2)
     assert said(found) == ""
 
 
@@ -73,13 +74,13 @@ def test_a_lag_is_found_and_what_it_leaves_is_said():
     felt = sum(s * np.sin(w * DAYS - np.arctan(16 * w)) / np.hypot(1, 16 * w) for s, w in waves)
     found = record(load() - 1.5 * felt + jitter(sd=0.5), gauge=FITTED, temperature=heat)
     best = 1.5 * np.polyfit(heat, felt, 1)[0]
-    assert found.conversion.summary["thermal_factor_kpa"] == approx(best, rel=0.1)
+    assert found.conversion.summary["thermal_factor_kpa"] == pytest.approx(best, rel=0.1)
     assert "lag behind the temperature by about 16 days" in said(found)
 
 
 def test_a_noisy_thermometer_is_not_taken_for_a_lag():
     found = record(WARM + jitter(sd=0.5), gauge=FITTED, temperature=SEASON + jitter(sd=1, seed=9))
-    assert found.conversion.summary["thermal_factor_kpa"] == approx(1.5, abs=0.15)
+    assert found.conversion.summary["thermal_factor_kpa"] == pytest.approx(1.5, abs=0.15)
     assert said(found) == ""
 
 
@@ -88,13 +89,13 @@ def test_a_daily_cycle_tells_the_factor_where_the_season_cannot():
     heat = 12 + 0.1 * days + 1.5 * np.sin(2 * np.pi * days)
     values = load(days) - 1.5 * (heat - 15) + jitter(len(days), 0.3)
     found = record(values, days, gauge=FITTED, temperature=heat)
-    assert found.conversion.summary["thermal_factor_kpa"] == approx(1.5, abs=0.15)
+    assert found.conversion.summary["thermal_factor_kpa"] == pytest.approx(1.5, abs=0.15)
 
 
 def test_a_factor_from_part_of_a_year_is_warned_of():
     heat = 15 + 3 * np.sin(DAYS[:60] / 2)
     found = record(load()[:60] - 1.5 * (heat - 15), gauge=FITTED, temperature=heat)
-    assert found.conversion.summary["thermal_factor_kpa"] == approx(1.5, abs=0.05)
+    assert found.conversion.summary["thermal_factor_kpa"] == pytest.approx(1.5, abs=0.05)
     assert "may not hold over the seasons" in said(found)
 
 
@@ -121,8 +122,8 @@ def test_temperatures_that_cannot_serve_are_refused(count, keys, words):
 @pytest.mark.parametrize("day", [4.5, 30.5, 400.5, 727.5])
 def test_a_step_is_told_from_growth(day):
     found = record(load() - 70 * (day < DAYS), resets=[day])
-    assert step_of(found)[0] == approx(-70, abs=0.3)
-    assert found.pressure == approx(load(), abs=0.3)
+    assert step_of(found)[0] == pytest.approx(-70, abs=0.3)
+    assert found.pressure == pytest.approx(load(), abs=0.3)
 
 
 def test_a_step_is_within_its_stated_error_most_of_the_time():
@@ -131,14 +132,15 @@ def test_a_step_is_within_its_stated_error_most_of_the_time():
         noise = np.convolve(jitter(734, seed=seed), np.ones(5) / 3, "valid")
         size, error = step_of(record(load() + noise - 70 * (DAYS > 50), resets=[50.5]))
         scores.append(abs(size + 70) / error)
-    assert np.mean(np.array(scores) < 2) >= 0.85 and np.median(scores) > 0.2
+    assert np.mean(np.array(scores) < 2) >= 0.85
+    assert np.median(scores) > 0.2
 
 
 @pytest.mark.parametrize("hour", [-6, 0, 9, 23])
 def test_a_reset_on_a_date_is_placed_within_that_day(hour):
     days = np.arange(24, 24 * 30) / 24
     values = load(days) + 50 * (days >= 15 + hour / 24)
-    assert record(values, dates(days), resets=["2020-01-16"]).pressure == approx(
+    assert record(values, dates(days), resets=["2020-01-16"]).pressure == pytest.approx(
         load(days), abs=0.1
     )
 
@@ -146,19 +148,23 @@ def test_a_reset_on_a_date_is_placed_within_that_day(hour):
 def test_a_gauge_set_back_to_zero_twice_with_a_spike_beside_the_reset():
     values = load() - 370 * (DAYS > 300) - 10 * (DAYS > 320) + jitter(sd=0.5)
     found = record(values + 60 * (DAYS == 301), resets=[320.5, 300.5])
-    assert found.conversion.tables["resets"]["step_kpa"] == approx([-370, -10], abs=1)
+    assert found.conversion.tables["resets"]["step_kpa"] == pytest.approx([-370, -10], abs=1)
 
 
 @pytest.mark.parametrize("step", ["300 digits", "-53.85 kPa"])
 def test_a_step_may_be_given(step):
     values = digits(load()) + 300 * (DAYS > 1)
     found = record(values, unit="digits", gauge=SHEET, resets=[{"at": 1.5, "step": step}])
-    assert (found.pressure, step_of(found)) == (approx(load()), (approx(-53.85), None))
+    assert (found.pressure, step_of(found)) == (
+        pytest.approx(load()),
+        (pytest.approx(-53.85), None),
+    )
 
 
 def test_a_misdated_reset_calls_for_a_watch():
     found = record(load() + jitter() + 60 * (DAYS >= 410), resets=[400.5])
-    assert "jump by more at 2021-02-14" in said(found) and found.checks[0].level == "watch"
+    assert "jump by more at 2021-02-14" in said(found)
+    assert found.checks[0].level == "watch"
 
 
 def test_a_reset_outside_the_record_changes_nothing():

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from simulator.errors import CaseError
 from simulator.runs.plan import prepare
@@ -27,7 +26,7 @@ POLYNOMIAL = {"polynomial": [-2e-10, -1.76e-4], "polynomial_unit": "MPa", "zero"
 )
 def test_the_makers_example(value, unit, sheet):
     found = record([value], unit=unit, gauge=sheet)
-    assert (found.pressure[0], found.notes) == (approx(418.8, abs=0.05), [])
+    assert (found.pressure[0], found.notes) == (pytest.approx(418.8, abs=0.05), [])
 
 
 @pytest.mark.parametrize(
@@ -41,25 +40,27 @@ def test_the_makers_example(value, unit, sheet):
 def test_the_makers_example_at_15_degrees(temperature, keys):
     sheet = SHEET | {"thermal_factor": "0.1319 kPa", "temperature_zero": 22} | keys
     found = record([6749], unit="digits", gauge=sheet, temperature=temperature)
-    assert found.pressure[0] - 0.1795 * 2333 == approx(-0.92, abs=0.005)
+    assert found.pressure[0] - 0.1795 * 2333 == pytest.approx(-0.92, abs=0.005)
 
 
 def test_a_polynomial_is_the_makers_with_c_set_by_the_zero():
     found = record([7000, 6749], unit="digits", gauge=POLYNOMIAL)
     curve = np.polynomial.Polynomial([0, -0.176, -2e-7])
-    assert found.pressure == approx(curve(np.array([7000, 6749])) - curve(9082))
+    assert found.pressure == pytest.approx(curve(np.array([7000, 6749])) - curve(9082))
 
 
 def test_the_zero_is_the_first_reading_kept_even_before_t0_with_a_warning():
     keys = {"unit": "digits", "gauge": {"factor": -0.2}, "exclude": [[0, 0.1]]}
     found = record([5, 9000, 7000], [0, 0.5, 2], **keys)
-    assert (found.pressure, found.before_t0) == (approx([400]), 1)
+    assert (found.pressure, found.before_t0) == (pytest.approx([400]), 1)
     assert "first reading, 9000 digits" in said(found)
 
 
 def test_a_silent_wire_is_no_reading_but_digits_may_count_from_nil():
     found = record([HERTZ, 0, HERTZ], unit="Hz", gauge=SHEET)
     assert (list(found.days), "silent wire" in said(found)) == ([1, 3], True)
+    assert list(record([6749, 0, 0, 0], unit="digits", gauge=SHEET).days) == [1]
+    assert "silent" in refusal([0, 0], unit="Hz", gauge=SHEET)
     assert record([0, 2000, 2100], unit="digits", gauge={"factor": 0.2}).pressure[-1] == 420
 
 
@@ -76,15 +77,21 @@ def test_a_silent_wire_is_no_reading_but_digits_may_count_from_nil():
 )
 def test_a_strain_is_a_thrust_over_the_radius(value, keys):
     found = record([value], **STRAIN, **keys)
-    assert found.pressure == approx([30e6 * 0.2 * 200e-6 / 3])
+    assert found.pressure == pytest.approx([30e6 * 0.2 * 200e-6 / 3])
     assert found.conversion.tables["conversion"]["gives"][-2:] == ["1200 kN/m", "400 kPa"]
     assert "effective modulus" in said(found)
 
 
+def test_an_effective_modulus_takes_the_place_of_the_linings():
+    found = record([500], unit="µε", effective_modulus="12 GPa", **STRAIN)
+    assert found.pressure == pytest.approx([400])
+    assert "for quantity" in refusal([400], effective_modulus="12 GPa")
+
+
 def test_a_load_cell_and_a_head_of_water():
     cell = record([7082], unit="digits", quantity="load", gauge=SHEET | {"factor": "-1.2 kN"})
-    assert cell.pressure == approx([2400 / 6])
-    assert record([40], unit="mH2O").pressure == approx([392.266])
+    assert cell.pressure == pytest.approx([2400 / 6])
+    assert record([40], unit="mH2O").pressure == pytest.approx([392.266])
 
 
 def test_the_working_ends_at_the_last_reading():
@@ -93,7 +100,7 @@ def test_the_working_ends_at_the_last_reading():
     found = record([2700, 2600], unit="Hz", gauge=sheet, **keys)
     table = found.conversion.tables["conversion"]
     by_hand = -2e-7 * (6760**2 - 9082**2) - 0.176 * (6760 - 9082) - 5 + 0.5 * (14 - 20) - 7
-    assert found.pressure[-1] == approx(by_hand)
+    assert found.pressure[-1] == pytest.approx(by_hand)
     assert (table["gives"][1], table["gives"][-1]) == ("6760 digits", f"{by_hand:.6g} kPa")
 
 

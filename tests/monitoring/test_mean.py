@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from tests.support.gauges import DAYS, LINING, SEASON, load, record, refusal, said
 
@@ -21,12 +20,12 @@ def test_each_gauge_has_its_own_sheet_and_temperature():
     sheet = {"factor": [-0.2, "100 Pa"], "zero": [9000, 4000]}
     sheet |= {"thermal_factor": [1, -2], "temperature_zero": [20, 10]}
     found = mean(first, second, unit="digits", gauge=sheet, temperature=[SEASON, SEASON + 3])
-    assert (found.pressure, said(found)) == (approx(load()), "")
+    assert (found.pressure, said(found)) == (pytest.approx(load()), "")
 
 
 def test_gauges_may_differ_in_unit():
     found = mean(gauge(DAYS, unit="kPa"), gauge(DAYS, gain=1e-3, unit="MPa"))
-    assert found.pressure == approx(load())
+    assert found.pressure == pytest.approx(load())
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -39,20 +38,20 @@ def test_the_mean_does_not_jump_whichever_gauges_drop_out(seed):
         days = days[((days < gap) | (days > gap + 60)) & (rng.random(len(days)) > 0.1)]
         gauges.append(gauge(days + rng.random(), offset))
     found = mean(*gauges)
-    assert found.pressure == approx(load(found.days) + offsets.mean(), abs=0.1)
+    assert found.pressure == pytest.approx(load(found.days) + offsets.mean(), abs=0.1)
     assert "keep its distance" in said(found)
 
 
 def test_a_gauge_of_another_gain_leaves_no_step_when_it_stops():
     found = mean(gauge(DAYS, gain=0.8), gauge(DAYS[:200], gain=1.2))
-    assert found.pressure[:200] == approx(load()[:200])
+    assert found.pressure[:200] == pytest.approx(load()[:200])
     assert np.abs(np.diff(found.pressure - load())).max() < 0.1
 
 
 def test_clocks_that_differ_do_not_multiply_the_readings():
     found = mean(gauge(DAYS, 30), gauge(DAYS + 0.01, -10), gauge(DAYS + 0.5, -20))
     assert (list(found.days), said(found)) == (list(DAYS), "")
-    assert found.pressure == approx(load(), abs=0.1)
+    assert found.pressure == pytest.approx(load(), abs=0.1)
 
 
 def test_a_reset_or_a_span_may_be_one_gauges():
@@ -63,14 +62,14 @@ def test_a_reset_or_a_span_may_be_one_gauges():
         resets=[{"at": 300.5, "gauge": "right"}],
         exclude=[{"from": 500, "to": 520, "gauge": "Right"}],
     )
-    assert found.pressure == approx(load(), abs=0.05)
+    assert found.pressure == pytest.approx(load(), abs=0.05)
     assert found.conversion.tables["resets"]["gauge"] == ["Right"]
 
 
 def test_bending_cancels_between_the_faces_even_with_one_in_tension():
     keys = {"quantity": "strain", "unit": "µε", "changes": {"lining": LINING}}
     found = mean(np.full(730, 450), np.full(730, -50), gauge={"factor": 1, "zero": 0}, **keys)
-    assert found.pressure == approx(np.full(730, 400))
+    assert found.pressure == pytest.approx(np.full(730, 400))
     assert "bending" in said(found)
 
 

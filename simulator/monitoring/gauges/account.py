@@ -130,6 +130,8 @@ def _worked(gauge: Correction) -> Iterator[tuple[str, str, str]]:
         heat = heating.temperature[-1]
         value += heating.factor * (heat - heating.reference)
         working = f"+ {_n(heating.factor)} × ({_n(heat)} − {_n(heating.reference)})"
+        if (source := gauge.channel.heat) and source.name != "temperature":
+            working += f", by {source.name}"
         yield "Temperature" + ", fitted" * bool(heating.fit), working, gives(value)
     for step in gauge.taken:
         yield f"Reset of {step.reset.at}", f"− {_n(step.size)}", gives(value := value - step.size)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from simulator.cases.readings import GaugeReadings
 from simulator.errors import CaseError
 from simulator.loads.ages import age_text
 from simulator.mechanics.arrays import Array, Mask
@@ -15,10 +16,14 @@ from simulator.monitoring.gauges.scale import law_key
 _SEASONS = 330.0  # days that show a whole yearly cycle
 _FEW_AFTER = 3
 _UNLIKE = 0.5  # of the mean
-STRAIN = (
-    "The creep and shrinkage of concrete look like load in a strain gauge. Give lining.modulus as"
-    " an effective modulus, E/(1 + φ), and take off any shrinkage that a no-stress gauge shows."
-)
+
+
+def strain_note(readings: GaugeReadings) -> str:
+    """What a strain gauge cannot tell from load."""
+    note = "The creep and shrinkage of concrete look like load in a strain gauge."
+    if readings.effective_modulus is None:
+        return f"{note} For the creep, give an effective modulus as readings.effective_modulus."
+    return f"{note} The effective modulus allows for the creep, roughly; nothing for the shrinkage."
 
 
 def refuse_negative(gauge: Correction, alone: bool) -> None:

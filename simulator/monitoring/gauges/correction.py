@@ -99,19 +99,17 @@ class Correction:
 
     def _silent(self) -> Mask:
         """A logger that gets no ring from a wire writes 0."""
-        raw, sheet = self.channel.raw, self.channel.sheet
-        silent = np.zeros(len(raw.days), dtype=bool)
-        if family_of(raw.unit) == DIGITS:
-            digits, live = as_worked(raw.values, raw.unit), ~self.channel.excluded
-            ringing = digits[live & (digits > 0)]
-            if len(ringing) > live.sum() / 2 and ringing.min() > _SLACK_WIRE:
-                silent = live & (digits <= 0)
-                # Digits may be counted from the first reading.
-                silent[0] &= instrument_unit(raw.unit) != DIGITS or sheet.zero is not None
-        if silent.any():
-            self.notes.append(
-                f"Readings of nil, from a silent wire, are left out: {silent.sum():,}."
-            )
+        raw, live = self.channel.raw, ~self.channel.excluded
+        silent: Mask = live & (raw.values <= 0) & (family_of(raw.unit) == DIGITS)
+        if instrument_unit(raw.unit) == DIGITS:
+            # Digits may be counted from the first reading, and then pass through nil.
+            ringing = raw.values[live & ~silent]
+            silent &= (raw.values == 0) & bool(len(ringing) and ringing.min() > _SLACK_WIRE)
+            silent[0] &= self.channel.sheet.zero is not None
+        if not (live & ~silent & (raw.days >= first_day(self.case))).any():
+            raise CaseError.at("readings.value", "every reading is nil or less: the wire is silent")
+        if count := np.count_nonzero(silent):
+            self.notes.append(f"Readings of nil, from a silent wire, are left out: {count:,}.")
         return silent
 
     def _temperatures(self) -> Array | None:
@@ -301,4 +299,5 @@ def hoop_stiffness(case: MonitoringCase) -> float:
         raise CaseError.at(
             "lining", "missing; a strain needs the lining's thickness and modulus to give a thrust"
         )
-    return 1e-6 * lining.modulus * lining.thickness / (1 - lining.poisson**2)
+    modulus = case.readings.effective_modulus or lining.modulus
+    return 1e-6 * modulus * lining.thickness / (1 - lining.poisson**2)

@@ -64,7 +64,7 @@ def scale_for(
     if family_of(unit) == CELSIUS:
         raise CaseError.at(
             "readings.unit",
-            f"{quote(unit)} is a temperature, and not a known unit of load; choose the gauge itself",
+            f"{quote(unit)} is a temperature, and not a known unit of load; choose the gauge",
         )
     if (
         unit is None
