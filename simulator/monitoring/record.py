@@ -15,11 +15,17 @@ from simulator.loads.lining import Lining
 from simulator.mechanics.arrays import Array
 from simulator.monitoring.checklist import Check
 from simulator.monitoring.gauges.account import account
-from simulator.monitoring.gauges.cautions import gauge_checks, refuse_negative, strain_note
-from simulator.monitoring.gauges.channels import Channel, Trace, channels_of
+from simulator.monitoring.gauges.cautions import (
+    gauge_checks,
+    refuse_negative,
+    remaining_doubts,
+    strain_note,
+)
+from simulator.monitoring.gauges.channels import Channel, channels_of
 from simulator.monitoring.gauges.correction import Correction, check_keys, first_day, hoop_stiffness
-from simulator.monitoring.gauges.mean import mean_of
+from simulator.monitoring.gauges.mean import Loads, mean_of
 from simulator.monitoring.gauges.scale import law_key
+from simulator.readings.series import DOUBT
 
 _ABSURD = 50  # times the overburden
 _GRID_POINTS = 100
@@ -83,12 +89,17 @@ def _record(case: MonitoringCase) -> Record:
     readings, notes = case.readings, list(case.readings.notes)
     channels = channels_of(case, notes)
     gauges = [_corrected(case, channel) for channel in _usable(case, channels, notes)]
+    if readings.resets or readings.exclude:
+        # The reader doubted the whole record. The case may have explained that.
+        notes = [note for note in notes if DOUBT not in note]
+        for gauge in gauges:
+            gauge.notes += remaining_doubts(gauge)
     for gauge in gauges:
         for note in gauge.notes:
             shared = all(note in other.notes for other in gauges)
             notes.append(note if shared else f"{gauge.name}: {note}")
     days, pressure, present = mean_of(
-        [Trace(g.name, g.days[g.counted], g.pressure[g.counted], "kPa") for g in gauges], case.t0
+        [Loads(g.name, g.days[g.counted], g.pressure[g.counted]) for g in gauges], case.t0
     )
     if early := max(int(np.count_nonzero(~gauge.counted)) for gauge in gauges):
         notes.append(f"Readings before t0, {age_text(case.t0)}, are left out: {early:,}.")

@@ -105,10 +105,10 @@ def _read_columns(
     data: bytes, filename: str, columns: Sequence[str | None], options: "ReadOptions", key: str
 ) -> list["Series"]:
     """`key` is the one that named the columns."""
-    from simulator.readings import read_series
+    from simulator.readings import read_columns
 
     try:
-        return [read_series(data, filename, replace(options, column=name)) for name in columns]
+        return read_columns(data, filename, columns, options) if columns else []
     except CaseError as error:
         keys = {"": "file", "column": key}
         raise error.renamed(lambda field: f"readings.{keys.get(field, field)}") from None
@@ -209,7 +209,8 @@ def _notes(sources: Sequence["Series"]) -> list[str]:
 def _agreed_unit(typed: Any, found: str | None) -> Any:
     from simulator.readings.columns.labels import same_unit
 
-    if found and typed and not same_unit(str(typed), found):
+    # "kN/qm = kPa" explains a spelling, and the readings come back in the second.
+    if found and typed and not same_unit(str(typed).rpartition("=")[2].strip(), found):
         raise CaseError.at(
             "readings.unit", f"the readings are in {quote(found)}, not {quote(typed)}; leave it out"
         )

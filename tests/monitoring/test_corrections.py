@@ -173,6 +173,12 @@ def test_a_reset_outside_the_record_changes_nothing():
     assert said(found).count("has no step") == 2
 
 
+def test_a_doubt_about_the_readings_goes_when_its_span_does():
+    values = np.where(DAYS == 300, 9000, load())
+    assert "Check the readings" in said(record(values, exclude=[[5, 6]]))
+    assert said(record(values, exclude=[[300, 300]])) == ""
+
+
 def test_spans_hold_both_ends_and_the_whole_of_a_date():
     days = np.arange(4, 40) / 4
     spans = [["2020-01-03", "2020-01-04"], ["2020-01-07 06:00", "6.75 day"], [500, 600]]

@@ -57,7 +57,7 @@ def test_columns_of_a_file_give_a_case_that_runs_anywhere(from_file):
         ({"temperature": "Left"}, "the gauge itself"),
         ({"column": ["Left", 2]}, "named twice"),
         ({"column": ["Left", ["Right"]]}, "readings.column: "),
-        ({"column": ["Left", "Air"], "gauge": SHEET}, "is a temperature"),
+        ({"column": ["Left", "Air"], "gauge": SHEET, "temperature": None}, "is a temperature"),
     ],
 )
 def test_the_wrong_columns_are_refused(from_file, changes, words):

@@ -12,6 +12,8 @@ from simulator.monitoring.checklist import Check
 from simulator.monitoring.gauges.correction import DOUBTFUL, Correction
 from simulator.monitoring.gauges.resets import stray_jump
 from simulator.monitoring.gauges.scale import law_key
+from simulator.readings.outcome import doubts
+from simulator.units.instruments import CELSIUS
 
 _SEASONS = 330.0  # days that show a whole yearly cycle
 _FEW_AFTER = 3
@@ -24,6 +26,14 @@ def strain_note(readings: GaugeReadings) -> str:
     if readings.effective_modulus is None:
         return f"{note} For the creep, give an effective modulus as readings.effective_modulus."
     return f"{note} The effective modulus allows for the creep, roughly; nothing for the shrinkage."
+
+
+def remaining_doubts(gauge: Correction) -> list[str]:
+    """What still looks wrong in a gauge's readings, once its spans and its steps are out."""
+    raw, heat, time = gauge.channel.raw, gauge.heating, gauge.channel.raw.time[gauge.rows]
+    values, unit = (gauge.values, gauge.unit) if gauge.taken else (raw.values[gauge.rows], raw.unit)
+    of_heat = doubts(time, heat.temperature, CELSIUS) if heat else []
+    return doubts(time, values, unit) + [f"Temperature: {doubt}" for doubt in of_heat]
 
 
 def refuse_negative(gauge: Correction, alone: bool) -> None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from simulator.cases.gauges import Gauge, Instant, Reset, Span
 from simulator.cases.monitoring import MonitoringCase
@@ -20,12 +21,13 @@ _LARGEST_VALUE = 1e15
 
 @dataclass(frozen=True)
 class Trace:
-    """Values against age (days), in the unit that they came in."""
+    """Values against age (days), in the unit that they came in. `time` is as it was given."""
 
     name: str
     days: Array
     values: Array
     unit: str | None
+    time: NDArray[Any]
 
 
 @dataclass(frozen=True)
@@ -164,4 +166,4 @@ def _trace(case: MonitoringCase, series: Series, name: str, field: str) -> Trace
     days = ages_of(series, case.tunnel.built, "tunnel.built")
     if (largest := np.abs(series.value).max()) > _LARGEST_VALUE:
         raise CaseError.at(f"readings.{field}", f"{largest:g} is too large to be a reading")
-    return Trace(name, days, series.value, series.unit)
+    return Trace(name, days, series.value, series.unit, series.time)

@@ -1,19 +1,27 @@
 """The mean of several gauges, which does not jump when one of them starts or stops."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from simulator.errors import CaseError, quote
 from simulator.mechanics.arrays import Array, Mask
-from simulator.monitoring.gauges.channels import Trace
 from simulator.monitoring.gauges.clocks import covered, distance, log_time, usual_intervals
 
 _EDGE = 5  # readings that settle a gauge's departure from the others beside a gap
 _APART = 0.75  # of its own interval: a reading that is nearer to the clock adds no time to it
 
 
-def mean_of(gauges: Sequence[Trace], t0: float) -> tuple[Array, Array, list[Mask]]:
+class Loads(NamedTuple):
+    """One gauge's corrected readings against age (days)."""
+
+    name: str
+    days: Array
+    values: Array
+
+
+def mean_of(gauges: Sequence[Loads], t0: float) -> tuple[Array, Array, list[Mask]]:
     """The common clock, the mean on it, and where each gauge has a say.
 
     Where a gauge has none, it is taken to keep its distance from the others.
@@ -42,7 +50,7 @@ def mean_of(gauges: Sequence[Trace], t0: float) -> tuple[Array, Array, list[Mask
     return days, mean, present
 
 
-def _clock(gauges: Sequence[Trace]) -> Array:
+def _clock(gauges: Sequence[Loads]) -> Array:
     """The times of the gauge with most readings, and those of others where it has none near."""
     first, *others = sorted(gauges, key=lambda gauge: -len(gauge.days))
     days = first.days
