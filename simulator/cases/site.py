@@ -77,7 +77,7 @@ class Ground(Section):
 
     unit_weight: _UnitWeight = words("Unit weight", "Total, not buoyant.")
     friction_angle: Annotated[float, FRICTION_ANGLE.or_distribution] | None = words(
-        "Friction angle", "Peak angle. It sets the yielding width of a circle or a box.", None
+        "Friction angle", "Peak drained angle. It sets the yielding width of a circle or a box.", None
     )
     surcharge: Annotated[float, STRESS.or_distribution] = words(
         "Surcharge", "Uniform pressure on the ground surface.", 0.0
