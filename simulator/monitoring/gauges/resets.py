@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from simulator.inference.noise import spikes_in
 from simulator.inference.percentiles import robust_sd
@@ -97,7 +98,7 @@ def stray_jump(
     return int(rows[np.abs(jumps).argmax()]) if np.abs(jumps).max() > least else None
 
 
-def _jumps(days: Array, values: Array, rows: Array, t0: float) -> tuple[Array, float]:
+def _jumps(days: Array, values: Array, rows: NDArray[np.integer], t0: float) -> tuple[Array, float]:
     """The lasting rise into each row, less the trend; and the scatter of a rise.
 
     It is the least of the rise from the reading before and that of the medians either side, so a
@@ -107,7 +108,7 @@ def _jumps(days: Array, values: Array, rows: Array, t0: float) -> tuple[Array, f
     runs, rises = np.diff(log_time(days[low:high], t0)), np.diff(values[low:high])
     rises = rises - np.median(rises / np.maximum(runs, 1e-15)) * runs
     level = np.concatenate([[0], np.cumsum(rises)])
-    places = rows.astype(int) - low
+    places = rows - low
     lasting = np.array(
         [
             np.median(level[place : place + _AROUND]) - np.median(level[:place][-_AROUND:])

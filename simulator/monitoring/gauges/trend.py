@@ -108,4 +108,4 @@ def block_means(starts: NDArray[np.intp], values: Array | Mask) -> Array:
 def steps_at(days: Array, moments: Array) -> Mask:
     """A column for each moment that has readings either side: 0 before it, and 1 from it on."""
     inside = moments[(moments > days[0]) & (moments <= days[-1])]
-    return days[:, None] >= inside
+    return np.asarray(days[:, None] >= inside)
