@@ -22,6 +22,7 @@ from simulator.bundled import bundled_folder
 from simulator.readings import ReadOptions, read_series
 from simulator.runs.sources import load_case
 from tests.support.servers import Postgres, Redis
+from tests.support.web import served
 from tests.support.workers import Worker, processes
 from worker.queue.app import create_app
 from worker.service import Service
@@ -50,7 +51,7 @@ def cpu_seconds(leader: int) -> float:
 
 
 def throughput_and_latency(settings: Settings, postgres: Postgres, redis: Redis) -> None:
-    """Both sides include the submitting client. They take turns, so that noise strikes both."""
+    """Each side includes the submitting client. They take turns, so that noise strikes all."""
     bare = replace(settings, broker_url=redis.url.removesuffix("0") + "1")
     app, replies = create_app(bare), Client.from_url(bare.broker_url, socket_timeout=120)
     producer = app.amqp.Producer(app.connection_for_write(), auto_declare=False)
@@ -65,25 +66,32 @@ def throughput_and_latency(settings: Settings, postgres: Postgres, redis: Redis)
         for job in last:
             assert service.jobs.wait(job.id).status == "succeeded"
 
+    def batch(count: int) -> None:
+        reply = client.post("/api/v1/jobs/batch", json=[METRO] * count)
+        for job in reply.json()["items"][:-3:-1]:
+            assert service.jobs.wait(job["id"]).status == "succeeded"
+
     with (
         Service(settings) as service,
+        served(service) as client,
         Worker(bare, module="benchmarks.noop_worker"),
         Worker(settings, module="worker.queue") as worker,
     ):
         noops(100)
         forecasts(100)
-        rates, trips = {noops: [], forecasts: []}, {noops: [], forecasts: []}
+        rates, trips = {noops: [], forecasts: [], batch: []}, {noops: [], forecasts: []}
         for _ in range(ROUNDS):
             for work in rates:
                 rates[work].append(BURST / seconds(lambda work=work: work(BURST)))
-                for _ in range(TRIPS):
+                for _ in range(TRIPS if work in trips else 0):
                     time.sleep(0.02)
                     trips[work].append(1000 * seconds(lambda work=work: work(1)))
-        assert service.counts().jobs["succeeded"] == 100 + ROUNDS * (BURST + TRIPS)
+        assert service.counts().jobs["succeeded"] == 100 + ROUNDS * (2 * BURST + TRIPS)
 
-        base, ours = map(statistics.median, rates.values())
-        print(f"Stored forecasts a second: {ours:.0f}; no-op tasks: {base:.0f}", end="; ")
-        print(f"{ours / base:.0%} (target: at least 25%)")
+        base, singly, batched = map(statistics.median, rates.values())
+        print(f"No-op tasks a second: {base:.0f}")
+        for label, ours in [("one by one", singly), ("as a batch through the API", batched)]:
+            print(f"Stored forecasts a second, {label}: {ours:.0f}; {ours / base:.0%} of that")
         alone = statistics.median(seconds(lambda: simulator.run(METRO)) for _ in range(200))
         print(f"  Two processes that only computed them would reach {2 / alone / base:.0%}")
         base, ours = map(statistics.median, trips.values())
@@ -92,7 +100,7 @@ def throughput_and_latency(settings: Settings, postgres: Postgres, redis: Redis)
 
         parts = {"worker": worker, "PostgreSQL": postgres.process, "Redis": redis.process}
         for label, work, per in [
-            ("for each forecast", lambda: forecasts(BURST), BURST),
+            ("for each forecast of a batch", lambda: batch(BURST), BURST),
             ("each second for one idle worker", lambda: time.sleep(10), 10),
         ]:
             before = {name: cpu_seconds(part.pid) for name, part in parts.items()}

@@ -114,21 +114,17 @@ def record(connection: Connection, number: int, event: str, detail: str = "") ->
     )
 
 
-def end(
-    connection: Connection, number: int, status: Status, detail: str = "", **values: Any
-) -> None:
-    """Put a locked, unfinished job in a final state. For a failure, `detail` is its error."""
-    detail = storable(detail)[:_LONGEST_ERROR]
-    error = detail if status == "failed" else None
-    connection.execute(_END_JOB, {"job": number, "status": status, "error": error, **values})
-    record(connection, number, status, detail)
-
-
 def abandon(connection: Connection, number: int, status: Status, detail: str = "") -> None:
-    """End a locked job without a result. Whoever is working on it loses the lease."""
+    """End a locked job without a result. Whoever is working on it loses the lease.
+
+    For a failure, `detail` is its error.
+    """
     for table in (steps, parts):
         connection.execute(delete(table).where(table.c.job_number == number))
-    end(connection, number, status, detail)
+    detail = storable(detail)[:_LONGEST_ERROR]
+    error = detail if status == "failed" else None
+    connection.execute(_END_JOB, {"job": number, "status": status, "error": error})
+    record(connection, number, status, detail)
 
 
 def stop(connection: Connection, job_id: str, status: Status, detail: str = "") -> None:

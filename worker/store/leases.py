@@ -28,9 +28,10 @@ from sqlalchemy import (
 from simulator._version import __version__
 from worker.store import jobs as job_store
 from worker.store import turns
-from worker.store.columns import Now, unpack
+from worker.store.columns import Now, storable, unpack
 from worker.store.records import Job
-from worker.store.tables import cases, jobs, parts, results, steps, workers
+from worker.store.tables import cases, events, jobs, parts, results, steps, workers
+from worker.store.together import Together
 
 MAX_ATTEMPTS = 3
 _MOST_PROGRESS = 0.99
@@ -116,16 +117,43 @@ _TAKE = (
     .values(attempts=steps.c.attempts + 1, leased_at=Now(), expires_at=Now(bindparam("seconds")))
     .returning(steps.c.attempts)
 )
-_START = (
+_EVENT = (
+    insert(events)
+    .values(
+        job_number=bindparam("job"), at=Now(), type=bindparam("event"), detail=bindparam("words")
+    )
+    .inline()
+)
+_START = Together(
     update(jobs)
     .where(_THE_JOB)
-    .values(status="running", started_at=func.coalesce(jobs.c.started_at, Now()))
+    .values(
+        status="running",
+        started_at=func.coalesce(jobs.c.started_at, Now()),
+        attempts=bindparam("tries"),
+        version=bindparam("release"),
+    ),
+    _EVENT,
+)
+_SUCCEED = Together(
+    insert(results).values(
+        job_number=bindparam("job"), data=bindparam("result"), statuses=bindparam("sections")
+    ),
+    update(jobs)
+    .where(_THE_JOB)
+    .values(
+        status="succeeded",
+        finished_at=Now(),
+        progress=1,
+        headline=bindparam("summary"),
+        monitoring=bindparam("verdict"),
+    ),
+    _EVENT,
 )
 _LOCK = select(jobs.c.number).where(_THE_JOB).with_for_update()
 _DONE = delete(steps).where(_STILL_HELD)
 _CHANGE = update(steps).where(_STILL_HELD)
 _RENEW = _CHANGE.values(expires_at=Now(bindparam("seconds")))
-_INSERT_RESULT = insert(results)
 
 
 def claim(connection: Connection, worker: str, pid: int, seconds: float) -> Claim | None:
@@ -163,9 +191,9 @@ def _take(
     lease = Lease(row.number, row.part, job.parts, attempts, token)
     # A split job keeps the version that split it, by which every later step knows to refuse it.
     version = job.version if job.parts > 1 else __version__
-    started = {"attempts": max(job.attempts, attempts), "version": version}
-    connection.execute(_START, {"job": row.number, **started})
-    job_store.record(connection, row.number, "started", f"{lease.describe()}, on {worker}")
+    started = {"job": row.number, "tries": max(job.attempts, attempts), "release": version}
+    event = {"event": "started", "words": storable(f"{lease.describe()}, on {worker}")}
+    _START.execute(connection, started | event)
     return Claim(lease, job, row.document, row.lot)
 
 
@@ -186,12 +214,10 @@ def succeed(
     """Store the packed result, with its sections' statuses, and mark the job: all or none."""
     _fenced(connection, lease, _DONE)
     number = lease.job_number
-    connection.execute(_INSERT_RESULT, {"job_number": number, "data": result, "statuses": statuses})
     if lease.joins:
         connection.execute(delete(parts).where(parts.c.job_number == number))
-    job_store.end(
-        connection, number, "succeeded", progress=1, headline=headline, monitoring=monitoring
-    )
+    outcome = {"result": result, "sections": statuses, "summary": headline, "verdict": monitoring}
+    _SUCCEED.execute(connection, {"job": number, "event": "succeeded", "words": "", **outcome})
 
 
 def save_part(connection: Connection, lease: Lease, data: bytes) -> bool:
