@@ -66,8 +66,8 @@ class Quantity(_Marker):
         if isinstance(value, Mapping):
             if not (self.uncertain and distributions):
                 raise ValueError(
-                    "this takes one value; only the ground, tunnel and relaxation numbers of a"
-                    " forecast, a comparison or a calibration can be distributions"
+                    "this takes one value; only the numbers of the ground, the tunnel and the load"
+                    " models in a forecast, a comparison or a calibration can be distributions"
                 )
             spread = Distribution.parse(value, self.dimension, self.least, self.most)
             self._check(spread.mean, f"the distribution's mean, {spread.mean:g},", bare=True)
