@@ -1,6 +1,7 @@
 """The long fault run, on private servers and embedded: `python -m benchmarks.faults`.
 
 It stops at the first broken guarantee, and leaves that run's home folder, with the workers' log.
+It needs root, to mount the small disk that it fills.
 """
 
 import argparse
@@ -10,6 +11,7 @@ import time
 from contextlib import ExitStack
 from pathlib import Path
 
+from tests.support.disks import Disk
 from tests.support.fault_run import FaultRun
 from tests.support.servers import Postgres, Redis
 from worker.service import Service
@@ -23,13 +25,14 @@ def one_run(mode: str, seed: int, jobs: int, rounds: int) -> None:
     print(f"{mode}, seed {seed}, in {home}", flush=True)
     started = time.monotonic()
     with ExitStack() as stack:
+        disk = stack.enter_context(Disk(1024))
         if mode == "embedded":
-            run = FaultRun(Settings(home), seed)
+            run = FaultRun(disk.holding(Settings(home)), seed, disk)
         else:
-            postgres, redis = map(stack.enter_context, (Postgres(durable=True), Redis()))
+            postgres, redis = map(stack.enter_context, (Postgres(True, disk), Redis()))
             settings = Settings(home, postgres.new_database(), redis.url)
             stack.enter_context(Service(settings)).upgrade()
-            run = FaultRun(settings, seed, postgres, redis)
+            run = FaultRun(settings, seed, disk, postgres, redis)
         tally = run.run(jobs, rounds)
     shutil.rmtree(home)
     counts = ", ".join(f"{count} {name}" for name, count in tally.items())

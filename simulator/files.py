@@ -103,7 +103,8 @@ def _removed_if_stopped(partial: Path) -> Iterator[None]:
     """Remove a file after the block, or when a signal that nobody handles ends the process."""
 
     def stop(number: int, _: object) -> None:
-        partial.unlink(missing_ok=True)
+        for path in partial.parent.glob(f"{partial.name}*"):  # SQLite keeps a journal beside it
+            path.unlink(missing_ok=True)
         signal.signal(number, signal.SIG_DFL)
         signal.raise_signal(number)
 

@@ -8,7 +8,10 @@ from pathlib import Path
 import pytest
 
 from simulator import ClayloadError
+from simulator.cases.documents import LARGEST_CASE_BYTES
 from simulator.files import write_file
+from simulator.readings import MAX_BYTES
+from simulator.runs.sources import read_bytes
 
 
 def test_a_new_file_gets_its_folders_and_the_usual_permissions(tmp_path):
@@ -71,3 +74,11 @@ def test_standard_output_keeps_its_order_in_a_pipe_and_in_a_file(tmp_path):
     with log.open("ab") as out:
         subprocess.run(command, cwd=root, stdout=out, check=True)
     assert log.read_bytes() == b"01\n23\n"
+
+
+@pytest.mark.parametrize(("limit", "words"), [(MAX_BYTES, "200 MB"), (LARGEST_CASE_BYTES, "64 MB")])
+def test_a_file_past_a_limit_is_told_the_documented_figure(tmp_path, limit, words):
+    with (tmp_path / "large").open("wb") as file:
+        file.truncate(limit + 1)
+    with pytest.raises(ClayloadError, match=f"limit of {words}"):
+        read_bytes(tmp_path / "large", limit)

@@ -7,9 +7,10 @@ from dataclasses import replace
 import pytest
 
 from tests.support.jobs import finished, forecast, running, split_sweep
+from tests.support.servers import until
 from tests.support.workers import Worker, processes
 from worker.errors import UnavailableError
-from worker.service import Service
+from worker.service import Service, waiting
 
 pytestmark = pytest.mark.slow
 
@@ -35,9 +36,9 @@ def test_embedded_wait_takes_over_from_a_worker_that_goes_away(embedded_settings
     with Service(settings) as service, Worker(settings) as other, ThreadPoolExecutor() as pool:
         job = service.jobs.submit(forecast("hold never"))
         running(service, job)
-        waiting = pool.submit(service.jobs.wait, job.id, timeout=90)
+        later = pool.submit(service.jobs.wait, job.id, timeout=90)
         getattr(other.process, ending)()
-        assert waiting.result().status == "succeeded"
+        assert later.result().status == "succeeded"
 
 
 def test_wait_says_when_no_worker_is_alive_and_goes_on(server_settings):
@@ -48,10 +49,10 @@ def test_wait_says_when_no_worker_is_alive_and_goes_on(server_settings):
         waited = service.jobs.wait(job.id, on_no_worker=lambda: calls.append(1), timeout=1.2)
         assert (waited.status, calls) == ("queued", [1])
 
-        waiting = pool.submit(service.jobs.wait, job.id, on_no_worker=told.set, timeout=90)
+        later = pool.submit(service.jobs.wait, job.id, on_no_worker=told.set, timeout=90)
         assert told.wait(30)
         with service.child_worker(1):
-            assert waiting.result() == finished(service, job)
+            assert later.result() == finished(service, job)
 
 
 def test_a_worker_that_cannot_start_is_reported(embedded_settings, tmp_path, monkeypatch):
@@ -63,3 +64,13 @@ def test_a_worker_that_cannot_start_is_reported(embedded_settings, tmp_path, mon
         job = service.jobs.submit(forecast())
         with pytest.raises(UnavailableError, match=r"stays queued\. no such module"):
             service.jobs.wait(job.id)
+
+
+def test_a_wait_says_why_its_job_stands_still(server_settings, redis_server, monkeypatch, caplog):
+    monkeypatch.setattr(waiting, "_STILL_SECONDS", 0.1)
+    with Service(server_settings) as service, Worker(server_settings, 1) as worker:
+        worker.ready(service).freeze()
+        job = service.jobs.submit(forecast())
+        until(lambda: service.jobs.wait(job.id, timeout=1) and "takes no job" in caplog.text)
+        redis_server.stop()
+        until(lambda: service.jobs.wait(job.id, timeout=1) and "The broker cannot" in caplog.text)

@@ -13,6 +13,9 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
+import pytest
+
 from simulator.bundled import bundled_folder
 from simulator.runs.sources import load_case
 from tests.support.fault_audit import SCHEDULE, audit
@@ -25,6 +28,7 @@ from worker.service import Service
 from worker.store import schedules
 from worker.store.columns import now, pack_document
 from worker.store.database import Database
+from worker.store.postgresql import SILENT_SECONDS
 
 LEASE_SECONDS = 3
 TIME_LIMIT_SECONDS = 15
@@ -60,24 +64,27 @@ def patiently(action, *arguments):
 
 
 class FaultRun:
-    """Without `postgres` and `redis`, only the faults that an embedded service can meet."""
+    """Without `postgres` and `redis`, only the faults that an embedded service can meet.
 
-    def __init__(self, settings, seed, postgres=None, redis=None):
+    The database must be on `disk`, which gets filled.
+    """
+
+    def __init__(self, settings, seed, disk, postgres=None, redis=None):
         self.settings = replace(
             settings, lease_seconds=LEASE_SECONDS, time_limit_seconds=TIME_LIMIT_SECONDS
         )
         self.rng = random.Random(seed)
-        self.postgres, self.redis = postgres, redis
+        self.disk, self.postgres, self.redis = disk, postgres, redis
         self.service = Service(self.settings)
         self.workers, self.accepted, self.cancelled = [], {}, set()
 
     def run(self, jobs, rounds=1):
         """Each fault happens once a round. Returns a tally, or fails an assertion."""
         faults = [self.kill_child, self.kill_worker, self.freeze_worker]
-        faults += [self.deliver_twice, self.cancel_as_they_finish]
+        faults += [self.deliver_twice, self.cancel_as_they_finish, self.fill_disk]
         if self.postgres:
             faults += [self.restart_redis, self.empty_redis, self.freeze_redis]
-            faults += [self.postgres.restart]
+            faults += [self.postgres.restart, self.freeze_database]
         plan = [fault for _ in range(rounds) for fault in self.rng.sample(faults, len(faults))]
         cases = list(enumerate(mixed_cases(self.rng, jobs)))
         size = -(-len(cases) // len(plan))
@@ -169,6 +176,26 @@ class FaultRun:
                     with suppress(ConflictError):
                         self.cancelled.add(self.service.jobs.cancel(job.id).id)
             time.sleep(0.02)
+
+    def fill_disk(self):
+        """Until something large has been refused for lack of room, and for longer than a lease."""
+        large = elapsed(range(1, 10**6), np.random.default_rng(0).random(10**6 - 1))
+        names = (f"large {self.rng.random()}" for _ in range(20))
+        with self.disk.full():
+            with pytest.raises(UnavailableError):  # noqa: PT012
+                for name in names:
+                    self.service.series.add(name, large)
+            time.sleep(LEASE_SECONDS + 1)
+        if self.postgres:
+            # With no room for its log, PostgreSQL may have shut itself down.
+            until(lambda: self.postgres.process.poll() is not None or self.postgres.answers())
+            if self.postgres.process.poll() is not None:
+                self.postgres.start()
+
+    def freeze_database(self):
+        """For long enough that every process gives up on its connection."""
+        with self.postgres.frozen():
+            time.sleep(2 * SILENT_SECONDS + self.rng.uniform(1, 3))
 
     def restart_redis(self):
         self.redis.stop()

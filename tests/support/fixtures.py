@@ -1,17 +1,20 @@
 """Fixtures for tests of the service. A test that asks for `settings` runs in both modes."""
 
+from contextlib import ExitStack
+
 import pytest
 
-from tests.support.servers import MissingProgramError, Postgres, Redis, until
+from tests.support.disks import Disk
+from tests.support.servers import MissingProgramError, PgBouncer, Postgres, Redis, until
 from worker.settings import Settings
 
 
-def _running(server_type):
-    try:
-        server = server_type()
-    except MissingProgramError as error:
-        pytest.skip(str(error))
-    with server:
+def _running(server_type, *arguments):
+    with ExitStack() as stack:
+        try:
+            server = stack.enter_context(server_type(*arguments))
+        except MissingProgramError as error:
+            pytest.skip(str(error))
         yield server
 
 
@@ -24,6 +27,23 @@ def postgres():
 @pytest.fixture
 def redis_server():
     yield from _running(Redis)
+
+
+@pytest.fixture
+def pgbouncer(postgres):
+    """In transaction mode, with fewer connections than its clients have."""
+    yield from _running(PgBouncer, postgres)
+
+
+@pytest.fixture
+def disk():
+    yield from _running(Disk)
+
+
+@pytest.fixture
+def postgres_on_disk(disk):
+    """A server of the test's own, with all its files on `disk`."""
+    yield from _running(Postgres, False, disk)
 
 
 @pytest.fixture

@@ -1,4 +1,4 @@
-"""Private PostgreSQL and Redis servers, on free loopback ports, for tests and benchmarks."""
+"""Private PostgreSQL, PgBouncer and Redis servers, on free loopback ports."""
 
 import os
 import pwd
@@ -9,7 +9,7 @@ import socket
 import subprocess
 import tempfile
 import time
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psycopg
@@ -40,8 +40,9 @@ def until(condition, seconds=60, what="the condition"):
 
 def program(name, package):
     """The path of a program, looking also where Debian keeps PostgreSQL's."""
+    path = os.pathsep.join([os.environ["PATH"], "/usr/sbin"])
     debian = sorted(Path("/usr/lib/postgresql").glob(f"*/bin/{name}"), reverse=True)
-    if found := (str(debian[0]) if debian else shutil.which(name)):
+    if found := (str(debian[0]) if debian else shutil.which(name, path=path)):
         return found
     raise MissingProgramError(f"{name} is missing. On Debian: apt-get install {package}")
 
@@ -51,13 +52,15 @@ class _Server:
 
     stop_signal = signal.SIGTERM
 
-    def __init__(self):
+    def __init__(self, disk=None):
+        self.disk = disk
         self.port = free_port()
         self.process = None
         self.user = {}
 
     def __enter__(self):
-        self.folder = Path(tempfile.mkdtemp(prefix="clayload-server-"))
+        within = self.disk and self.disk.folder
+        self.folder = Path(tempfile.mkdtemp(prefix="clayload-server-", dir=within))
         try:
             self.set_up()
             self.start()
@@ -94,10 +97,34 @@ class _Server:
         self.start()
 
     def freeze(self):
-        self.process.send_signal(signal.SIGSTOP)
+        self._signal_all(signal.SIGSTOP)
 
     def thaw(self):
-        self.process.send_signal(signal.SIGCONT)
+        self._signal_all(signal.SIGCONT)
+
+    @contextmanager
+    def frozen(self):
+        self.freeze()
+        try:
+            yield
+        finally:
+            self.thaw()
+
+    def _signal_all(self, number):
+        self.process.send_signal(number)
+        rows = subprocess.check_output(["ps", "-A", "-o", "pid=,ppid="], text=True).splitlines()
+        for pid, parent in (map(int, row.split()) for row in rows):
+            if parent == self.process.pid:
+                with suppress(ProcessLookupError):
+                    os.kill(pid, number)
+
+    def run_as_nobody(self):
+        """PostgreSQL and PgBouncer refuse to run as root."""
+        if os.geteuid() == 0:
+            nobody = pwd.getpwnam("nobody")
+            self.user = {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
+            for path in (self.folder, *self.folder.iterdir()):
+                os.chown(path, nobody.pw_uid, nobody.pw_gid)
 
 
 class Redis(_Server):
@@ -105,8 +132,8 @@ class Redis(_Server):
 
     stop_signal = signal.SIGKILL
 
-    def __init__(self):
-        super().__init__()
+    def __init__(self, disk=None):
+        super().__init__(disk)
         self.program = program("redis-server", "redis-server")
         self.url = f"redis://:{PASSWORD}@127.0.0.1:{self.port}/0"
 
@@ -132,19 +159,14 @@ class Postgres(_Server):
 
     stop_signal = signal.SIGINT
 
-    def __init__(self, durable=False):
-        super().__init__()
+    def __init__(self, durable=False, disk=None):
+        super().__init__(disk)
         self.durable = durable
         self.programs = Path(program("initdb", "postgresql")).resolve().parent
-        if os.geteuid() == 0:  # PostgreSQL refuses to run as root.
-            nobody = pwd.getpwnam("nobody")
-            self.user = {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
 
     def set_up(self):
         (self.folder / "password").write_text(PASSWORD)
-        if self.user:
-            for path in (self.folder, self.folder / "password"):
-                os.chown(path, self.user["user"], self.user["group"])
+        self.run_as_nobody()
         options = "-D data -U clayload --pwfile password -A scram-sha-256 -E UTF8 --locale C -N"
         command = [self.programs / "initdb", *options.split()]
         subprocess.run(command, cwd=self.folder, check=True, capture_output=True, **self.user)
@@ -167,3 +189,38 @@ class Postgres(_Server):
         with psycopg.connect(self.url(), autocommit=True) as connection:
             connection.execute(f"CREATE DATABASE {name}")
         return self.url(name)
+
+
+class PgBouncer(_Server):
+    """PgBouncer before a private PostgreSQL, sharing out `size` connections to each database."""
+
+    stop_signal = signal.SIGKILL
+
+    def __init__(self, postgres, mode="transaction", size=4):
+        super().__init__()
+        self.program = program("pgbouncer", "pgbouncer")
+        self.postgres, self.mode, self.size = postgres, mode, size
+
+    def set_up(self):
+        lines = [
+            *("[databases]", f"* = host=127.0.0.1 port={self.postgres.port}"),
+            *("[pgbouncer]", "listen_addr = 127.0.0.1", f"listen_port = {self.port}"),
+            *("unix_socket_dir =", "auth_type = scram-sha-256", "auth_file = users"),
+            *(f"pool_mode = {self.mode}", f"default_pool_size = {self.size}"),
+        ]
+        (self.folder / "pgbouncer.ini").write_text("\n".join(lines))
+        (self.folder / "users").write_text(f'"clayload" "{PASSWORD}"\n')
+        self.run_as_nobody()
+
+    def command(self):
+        return [self.program, "pgbouncer.ini"]
+
+    def before(self, url):
+        """The URL that reaches the same database through the pooler."""
+        return url.replace(f":{self.postgres.port}/", f":{self.port}/")
+
+    def answers(self):
+        url = self.before(self.postgres.url())
+        with suppress(psycopg.OperationalError), psycopg.connect(url, connect_timeout=5):
+            return True
+        return False

@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 SLOW_FIXTURES = {
-    *("postgres", "redis_server"),
+    *("postgres", "redis_server", "disk"),
     *("running_worker", "live_service"),
     *("api", "idle", "locked"),
     "browser",

@@ -31,6 +31,8 @@ class _Loader(AppLoader):
 class _App(Celery):
     """Keeps to its own broker. Celery would let another project's CELERY_* variables choose."""
 
+    backend_cls = "disabled"
+
     def connection_for_read(self, url: str | None = None, **options: Any) -> Connection:
         return super().connection_for_read(self.conf.own_broker_url, **options)
 
@@ -53,7 +55,7 @@ def create_app(settings: Settings, socket_seconds: float = 5) -> Celery:
     # Left to itself, kombu would check no certificate.
     if url.startswith("rediss://") and "ssl_cert_reqs=" not in url:
         url += ("&" if "?" in url else "?") + "ssl_cert_reqs=required"
-    app = _App("clayload", loader=_Loader, backend="disabled", set_as_current=False, fixups=[])
+    app = _App("clayload", loader=_Loader, set_as_current=False, fixups=[])
     app.conf.update(
         own_broker_url=url,
         broker_read_url=url,

@@ -2,7 +2,6 @@
 
 import secrets
 from dataclasses import dataclass
-from functools import partial
 
 from worker.errors import UnavailableError
 from worker.queue.broker import Broker
@@ -30,8 +29,9 @@ class Checkup:
     """Tries the database and the broker side by side. Threads may share one."""
 
     def __init__(self, database: Database, broker: Broker) -> None:
+        self._database = database
         self._broker = broker
-        self._roll_call = SharedCall(partial(roll_call, database))
+        self._roll_call = SharedCall(self._try_database)
 
     def __call__(self) -> Health:
         outcome = self._roll_call.start()
@@ -51,20 +51,22 @@ class Checkup:
             problems.append(NO_WORKER)
         return Health(not problems, not trouble, broker, alive, tuple(problems))
 
+    def _try_database(self) -> tuple[int, str | None]:
+        alive = 0
+        try:
+            self._database.check()
+            with self._database.read() as connection:
+                alive = len(workers.alive(connection))
+            if not alive:
+                try_a_heartbeat(self._database)
+        except UnavailableError as error:
+            return alive, str(error)
+        return alive, self._database.shortage()
 
-def roll_call(database: Database) -> tuple[int, str | None]:
-    """How many workers are alive, and what is wrong with the database, if anything."""
-    alive = 0
-    try:
-        database.check()
-        with database.read() as connection:
-            alive = len(workers.alive(connection))
-        if not alive:
-            # A worker that cannot write its heartbeat would only look dead.
-            with database.write() as connection:
-                name = secrets.token_hex(8)
-                workers.beat(connection, name, 1)
-                workers.sign_off(connection, name)
-    except UnavailableError as error:
-        return alive, str(error)
-    return alive, database.shortage()
+
+def try_a_heartbeat(database: Database) -> None:
+    """Raise UnavailableError if none can be written, in which case workers only look dead."""
+    name = secrets.token_hex(8)
+    with database.write() as connection:
+        workers.beat(connection, name, 1)
+        workers.sign_off(connection, name)

@@ -14,7 +14,7 @@ from filelock import FileLock, Timeout
 from worker.errors import SchemaError, UnavailableError
 from worker.queue.broker import Broker
 from worker.queue.launch import child_worker
-from worker.service.health import NO_WORKER, Checkup, roll_call
+from worker.service.health import NO_WORKER, Checkup, try_a_heartbeat
 from worker.settings import Settings
 from worker.store import jobs, leases, workers
 from worker.store.database import Database
@@ -64,26 +64,24 @@ def wait_for(
                         latest = jobs.find(connection, rest[0].id)
                         job = rest.pop(0)
                     job = latest
-                    if called := time.monotonic() >= next_roll_call:
+                    if roll_call := time.monotonic() >= next_roll_call:
                         alive = bool(workers.alive(connection))
-                if called and not alive and not job.finished:
-                    _, trouble = roll_call(database)
-                    if trouble:
-                        alive = was_alive
-                        raise UnavailableError(trouble)
+                if roll_call and not alive and not job.finished:
+                    try_a_heartbeat(database)
             except UnavailableError as error:
                 outage = time.monotonic() - last_answer
                 if isinstance(error, SchemaError) or outage > _LONGEST_OUTAGE_SECONDS:
                     raise
                 holdups.say(str(error))
+                alive = was_alive
                 continue
             last_answer = time.monotonic()
             if job != before:
                 on_progress(job)
             holdups.look(moved=job != before)
-            if called:
+            if roll_call:
                 next_roll_call = time.monotonic() + _ROLL_CALL_SECONDS
-            if called and not alive and not job.finished:
+            if roll_call and not alive and not job.finished:
                 if settings.embedded:
                     own.ensure()
                 elif was_alive:

@@ -19,7 +19,7 @@ from worker.store.tables import REVISION
 if TYPE_CHECKING:
     from worker.store.postgresql import Server
 
-_REMEMBERED_SECONDS = 30
+_REMEMBERED_SECONDS = 10
 
 
 class Database:
@@ -83,9 +83,10 @@ class Database:
         back_up(self._file, target)
 
     def shortage(self) -> str | None:
-        """A message, if the embedded database's disk is full or a write has just lacked room."""
-        if self._file and (cause := shortage_in(self._file.parent)):
-            return self._unusable(cause)
+        """A message, if the embedded database's disk is full, or a server has just lacked room."""
+        if self._file:
+            cause = shortage_in(self._file.parent)
+            return cause and self._unusable(cause)
         message, until = self._last_shortage
         return message if time.monotonic() < until else None
 
