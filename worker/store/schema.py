@@ -4,6 +4,7 @@ from sqlalchemy import Connection, func, inspect, select, text
 
 from simulator.bundled import bundled_folder
 from worker.errors import SchemaError
+from worker.store import workers
 from worker.store.tables import REVISION
 
 VERSION_TABLE = "alembic_version"
@@ -32,6 +33,13 @@ def upgrade(connection: Connection) -> str | None:
     if connection.dialect.name == "postgresql":
         connection.execute(select(func.pg_advisory_xact_lock(_UPGRADE_LOCK)))
     found = revision(connection)
+    # A running worker never looks at the revision again, and would take this release's jobs.
+    if found not in (None, REVISION) and (alive := workers.alive(connection)):
+        raise SchemaError(
+            f"The database needs upgrading, but a worker of clayload {alive[0].version} is using "
+            f"it: {alive[0].name}. Stop every `clayload worker` and `clayload serve`, and try "
+            "again. One that was killed counts for 10 s more."
+        )
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(bundled_folder("migrations")).replace("%", "%%"))
     command.upgrade(config, "head")
