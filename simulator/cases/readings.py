@@ -9,6 +9,7 @@ from pydantic import (
     Field,
     PlainValidator,
     PrivateAttr,
+    field_validator,
     model_validator,
 )
 
@@ -315,6 +316,11 @@ class GaugeReadings(Readings):
             elif key == "gauge.polynomial" and holds_several(value):
                 value = "; ".join(f"{a}, {b}" for a, b in value)
             yield path, value
+
+    @field_validator("resets", mode="before")
+    @classmethod
+    def _one_reset_will_do(cls, resets: Any) -> Any:
+        return listed(resets) or None
 
     @model_validator(mode="after")
     def _gauges_agree(self) -> Self:
