@@ -51,7 +51,7 @@ def sensitivity(case: LiningCase, progress: Progress = no_progress) -> dict[str,
         for name in ("first_order", "total_order"):
             indices = np.reshape(getattr(found, name), (2, len(paths)))[0]
             columns[f"{model}_{name}"] = np.clip(indices, 0, 1) * varies
-    order = np.argsort(-columns[f"{models[0]}_total_order"], kind="stable")
+    order = np.lexsort([-columns[f"{model}_total_order"] for model in reversed(models)])
     return {"input": [paths[i] for i in order], **{k: v[order] for k, v in columns.items()}}
 
 

@@ -31,6 +31,8 @@ def analyse(case: LiningCase, progress: Progress) -> Outcome:
         from simulator.analyses.forecast.spread import spread_of
 
         spread = spread_of(case, days, progress)
+        # "In 40 % of the samples the clay…" says all that "The clay…" does.
+        warnings = [w for w in warnings if not any(s.endswith(w[1:]) for s in spread.warnings)]
     tables = dict(spread.tables)
     columns |= tables.pop("history", {})
     if case.stages:

@@ -1,5 +1,7 @@
 """Figures of a forecast: the load on log time, the chance of passing the limit, the ranking."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import FigureBase
@@ -36,11 +38,12 @@ def plot_history(axes: Axes, history: Table, limit: float | None) -> None:
     shown = days > 0  # a log axis has no t = 0
     days = days[shown]
     marker = "o" if len(days) < 20 else None
-    for model, line in model_lines(history).items():
+    lines = model_lines(history)
+    for model, line in lines.items():
         axes.plot(days, column(history, f"{model}_kpa")[shown], marker=marker, **line)
         if f"{model}_kpa_p05" in history:
             low, high = (column(history, f"{model}_kpa_{p}")[shown] for p in ("p05", "p95"))
-            label = f"{line['label']}, 5 to 95 %"
+            label = _aside(lines, model, "5 to 95 %")
             axes.fill_between(days, low, high, color=line["color"], alpha=0.16, lw=0, label=label)
     for name, (label, style) in _overburdens(history).items():
         overburden = column(history, name)[shown]
@@ -48,6 +51,13 @@ def plot_history(axes: Axes, history: Table, limit: float | None) -> None:
     if limit is not None:
         axes.axhline(limit, color=RED, lw=1.3, linestyle=":", label=f"Limit, {limit:.4g} kPa")
     axes.set_ylabel("Pressure (kPa)")
+
+
+def _aside(lines: dict[str, dict[str, Any]], model: str, words: str) -> str | None:
+    """The legend's words for a model's band or median. Many models share one entry."""
+    if len(lines) <= 2:
+        return f"{lines[model]['label']}, {words}"
+    return f"{words.capitalize()}, in each model's colour" if model == next(iter(lines)) else None
 
 
 def _overburdens(history: Table) -> dict[str, tuple[str, str]]:
@@ -69,10 +79,11 @@ def _history(canvas: FigureBase, result: Result) -> None:
         return
     plot_history(axes, history, limit)
     first = next(day for day in history["time_day"] if day > 0)
-    for model, line in model_lines(history).items():
+    lines = model_lines(history)
+    for model, line in lines.items():
         if f"{model}_kpa_p50" in history:
             days, median = column(history, "time_day"), column(history, f"{model}_kpa_p50")
-            label = f"{line['label']}, median"
+            label = _aside(lines, model, "median")
             axes.plot(days[days > 0], median[days > 0], color=line["color"], lw=0.8, label=label)
         if (day := result.summary[f"{model}_limit_day"]) is not None and day >= first:
             label = f"{line['label']} at the limit: {age_text(day)}"

@@ -52,6 +52,9 @@ SETTINGS: dict[Any, Any] = {
     "legend.frameon": False,
 }
 
+# The width of a figure, and of the key beside a label, in letters.
+_LINE_LETTERS, _KEY_LETTERS = 120, 9
+
 _AGES = (
     *(1 / 1440 * n for n in (0.01, 0.1, 1, 10)),
     *(1 / 24, 1.0, 10.0, 100.0),
@@ -91,5 +94,11 @@ def log_time_axis(axes: Axes, label: str = "Time since building (log scale)") ->
 
 
 def legend_below(axes: Axes, columns: int = 4) -> None:
-    """Put the legend under the figure, where it covers no data."""
-    axes.figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=columns)
+    """Put the legend under the figure, where it covers no data, in as many columns as fit."""
+    handles, labels = axes.get_legend_handles_labels()
+    widths = np.array([len(label) + _KEY_LETTERS for label in labels])
+    while columns > 1:
+        if sum(part.max(initial=0) for part in np.array_split(widths, columns)) <= _LINE_LETTERS:
+            break
+        columns -= 1
+    axes.figure.legend(handles, labels, loc="outside lower center", ncols=columns)
