@@ -1,11 +1,12 @@
 """Choosing a result's tables and rows."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
 
 from simulator.analyses.registry import kind_of
 from simulator.errors import CaseError, quote
 from simulator.loads.ages import age_text
+from simulator.reports.digits import band_width, rounded
 from simulator.reports.labels import (
     column_texts,
     heading,
@@ -13,6 +14,7 @@ from simulator.reports.labels import (
     number_text,
     swept,
     unit_of,
+    value_text,
 )
 from simulator.reports.tunnel import Tunnel
 from simulator.result import Result, Table
@@ -65,30 +67,46 @@ def excerpts(result: Result, most_rows: int) -> Iterator[Excerpt]:
             yield excerpt(result, name, chosen, most_rows)
 
 
-def overview(result: Result, most_rows: int) -> Excerpt:
+def overview(result: Result, most_rows: int, tunnel: Tunnel | None = None) -> Excerpt:
     """A tunnel's sections, the worst first, down to `most_rows`."""
-    whole = Tunnel(result).overview()
-    table = {name: values[:most_rows] for name, values in whole.items()}
+    tunnel = tunnel or Tunnel(result)
+    table = {name: values[:most_rows] for name, values in tunnel.overview().items()}
     shown = excerpt(result, "sections", table, most_rows)
     headings, columns = list(shown.headings), list(zip(*shown.rows, strict=True))
-    for place, (name, values) in enumerate(table.items()):
-        if name.endswith("limit_day"):
+    rows = [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
+    for place, name in enumerate(table):
+        if name.endswith("_day"):
             headings[place] = label_of(result.kind, name)
-            columns[place] = tuple(number_text(v) if v is None else age_text(v) for v in values)
         elif name.endswith(("_p05", "_p95")) and name[:-4] in table:
-            unit = unit_of(name)
-            headings[place] = f"{int(name[-2:])} %" + (f" ({unit})" if unit else "")
-        elif name == "chainage_m":
-            columns[place] = tuple(number_text(value, 10) for value in values)
-        elif name == "reasons":
-            columns[place] = tuple(value or "" for value in values)
-    more = f"The worst {most_rows:,} of {row_count(whole):,}; CSV, JSON and the workbook have all."
+            headings[place] = f"{int(name[-2:])} %" + (
+                f" ({unit})" if (unit := unit_of(name)) else ""
+            )
+        columns[place] = tuple(
+            _section_cell(row, name) or ("" if name == "reasons" else text)
+            for row, text in zip(rows, columns[place], strict=True)
+        )
+    more = f"The worst {most_rows:,} of {len(tunnel.names):,}; CSV, JSON and the workbook have all."
     return shown._replace(
         title="Sections, the worst first",
         headings=headings,
         rows=list(zip(*columns, strict=True)),
-        note=more if row_count(whole) > most_rows else "",
+        note=more if len(tunnel.names) > most_rows else "",
     )
+
+
+def _section_cell(row: Mapping[str, Any], name: str) -> str | None:
+    """A cell that is not best shown to its column's number of places."""
+    value = row[name]
+    if not isinstance(value, float):
+        return value if isinstance(value, str) else None
+    if name.endswith("_day"):
+        return age_text(value)
+    if name == "chainage_m":
+        return number_text(value, 10)
+    if name == "utilisation":
+        return value_text(name, value, 3)
+    width = band_width(row, name)
+    return number_text(rounded(value, width)) if width else None
 
 
 def excerpt(result: Result, name: str, table: Table, most_rows: int) -> Excerpt:

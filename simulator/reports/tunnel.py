@@ -98,7 +98,9 @@ class Tunnel:
         for profile in self.profiles:
             columns |= {k: v for k, v in profile.columns.items() if k != "overburden_kpa"}
         loads = (_LOAD, *(_LOAD + level for level in _BAND)) if _MIXED_LOAD in columns else ()
-        for name in dict.fromkeys(name for own in dict.fromkeys(self._headlines) for name in own):
+        chief = [name for own in dict.fromkeys(self._headlines) for name in own]
+        # "Not reached" says too little by itself where there is a chance that it will be.
+        for name in dict.fromkeys([*chief, *(n.replace("_day", "_probability") for n in chief)]):
             if name not in columns and name in self.table and not name.endswith(loads):
                 columns[name] = self.table[name]
         columns["reasons"] = [reason or None for reason in self.reasons]

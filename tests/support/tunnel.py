@@ -26,7 +26,7 @@ CALIBRATION = {
     "tunnel": {"shape": "circle", "diameter": "6 m"},
     "ground": GROUND,
     "time": {"until": "120 year"},
-    "limit": {"pressure": "520 kPa"},
+    "limit": {"pressure": "480 kPa"},
     "readings": {"stale_after": "100 year"},
 }
 
