@@ -12,7 +12,7 @@ from simulator.cases import paths
 from simulator.cases.base import Case
 from simulator.cases.lookup import quantity_at, unit_at
 from simulator.cases.validation import validate
-from simulator.errors import CaseError, quote
+from simulator.errors import CaseError, Problem, quote
 from simulator.kind import Kind, Outcome, Progress
 from simulator.result import Scalar, Table
 from simulator.runs.inputs import describe_inputs, typed_text
@@ -50,9 +50,12 @@ class Sections(Study):
         self._stored: Stored | None = None
         self._keys = list(dict.fromkeys(key for each in self._entries for key in each.changes))
         self._varied = [key for key in self._keys if not f"{key}.".startswith(_NOT_COLUMNS)]
-        self._typical, self.reference, effort = self._probe(
-            self._probes(), self._case_of, self._keys
-        )
+        try:
+            self._typical, self.reference, effort = self._probe(
+                self._probes(), self._case_of, self._keys
+            )
+        except CaseError as error:
+            raise CaseError(map(self._of_the_first, error.problems)) from None
         values = sum(_size(value) for each in self._entries for value in each.changes.values())
         part_seconds = max(PART_SECONDS, (values + 2 * self._count) * _PART_SECONDS_PER_VALUE)
         self.parts = self._split(self._count * effort, part_seconds)
@@ -154,6 +157,13 @@ class Sections(Study):
         yield from (self._entries[index] for index in first)
         yield from (each for index, each in enumerate(self._entries) if index not in first)
 
+    def _of_the_first(self, problem: Problem) -> Problem:
+        """A fault in what the first section gives must not read as one in the case's own keys."""
+        first = self._entries[0]
+        if problem.field not in ("", "chainage", *first.changes):
+            return problem
+        return Problem("sections", f"none can be run. In {quote(first.name)}, {problem}")
+
     def _case_of(self, entry: Entry) -> Any:
         document = entry.document(self._base)
         chainage_of(entry.chainage)
@@ -169,7 +179,9 @@ class Sections(Study):
         if quantity := quantity_at(schema, path):
             with suppress(UnitError):
                 return parse_quantity(value, quantity.dimension)
-        return typed_text(value) if isinstance(value, list | dict) else value
+        return (
+            typed_text(value) if isinstance(value, list | dict) else None if value == "" else value
+        )
 
 
 def _size(value: Any) -> int:

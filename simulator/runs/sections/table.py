@@ -42,7 +42,7 @@ class Entry:
     error: Any = None
 
     def document(self, base: Mapping[str, Any]) -> dict[str, Any]:
-        """The case of this section alone. A null takes a key away."""
+        """The case of this section alone. A null, or empty text, takes a key away."""
         if self.error:
             raise CaseError.at("", str(self.error))
         document: dict[str, Any] = {**base, "name": self.name}
@@ -54,7 +54,7 @@ class Entry:
                 if step.isdigit() and paths.value_at(document, steps[: depth + 1]) is None:
                     where = ".".join(steps[:depth])
                     raise CaseError.at(path, f"{where} has no item {step}; they count from 0")
-            if value is not None:
+            if value not in (None, ""):
                 document = paths.with_value(document, steps, value)
             elif isinstance(table := paths.value_at(document, steps[:-1]), Mapping):
                 rest = {key: item for key, item in table.items() if key != steps[-1]}
@@ -63,7 +63,7 @@ class Entry:
 
     def _inherited(self, readings: Mapping[str, Any]) -> dict[str, Any]:
         """A section with a source of readings of its own takes no other from the case."""
-        own = [way for way in _SOURCES if self.changes.get(f"readings.{way}") is not None]
+        own = [way for way in _SOURCES if self.changes.get(f"readings.{way}") not in (None, "")]
         spent = {key for way, keys in _SOURCES.items() if own and way not in own for key in keys}
         return {key: value for key, value in readings.items() if key not in spent}
 
@@ -159,7 +159,7 @@ def _entry(schema: type[Case], given: Any, index: int) -> Entry:
             raise CaseError.at(path, "this key is given twice")
         changes[path] = value
     name, chainage, error = (changes.pop(key, None) for key in OWN_KEYS)
-    return Entry(_name(name, chainage, index), chainage, changes, error)
+    return Entry(_name(name, chainage, index), chainage, changes, error or None)
 
 
 def _changes(

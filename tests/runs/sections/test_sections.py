@@ -82,6 +82,13 @@ def test_every_kind_takes_sections_and_exports_them(kind):
     assert all(export(result, extension) for extension in ("txt", "csv", "xlsx", "html"))
 
 
+def test_a_key_that_is_taken_away_stays_away_in_toml():
+    case = METRO | {"sections": [{"ground.water_table": None}, {"ground": {"surcharge": ""}}]}
+    dry, unloaded = rows(simulator.run(parse_document(toml_text(case))))
+    assert_row_is(dry, simulator.run(metro({"ground.water_table": None})))
+    assert_row_is(unloaded, simulator.run(metro({"ground.surcharge": None})))
+
+
 def test_dotted_keys_without_quotes_replace_only_themselves():
     case = parse_document(toml_text(METRO) + '[[sections]]\nname = 412\ntunnel.cover = "20 m"\n')
     (row,) = rows(simulator.run(case))
@@ -130,6 +137,10 @@ def test_one_sound_section_among_many_bad_ones_is_found():
         ({"sections": [{}] * (MOST_SECTIONS + 1)}, "limit of 20,000 sections"),
         ({"sections": [{}], "sweep": {"tunnel.cover": [5]}}, "a sweep or sections, not both"),
         ({"sections": [{}, {}], "ground.unit_weight": 900}, "^ground.unit_weight: "),
+        (
+            {"sections": [{"name": "A", "tunnel.cover": -1}]},
+            'none can be run. In "A", tunnel.cover',
+        ),
         ({"sections": "rings.csv"}, "opens no files"),
         ({"sections": {"file": "rings.csv"}}, "opens no files"),
         ({"sections": [{"readings.file": "a.csv"}], "kind": "comparison"}, "opens no files"),
