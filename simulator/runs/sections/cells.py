@@ -59,7 +59,7 @@ class Columns:
         when = next((part for part in parts if isinstance(part, When)), None)
         unit = None if is_date_pattern(heading.unit or "") else heading.unit
         read: dict[int, Any] = {}
-        if self.is_numeric(heading) or (unit and not when and str not in parts):
+        if self.is_numeric(heading) or (unit and not when and (str not in parts or float in parts)):
             if unit and (dimension := self._dimension(heading.path)):
                 factor(unit, dimension)
             read |= self._numbers(cells, unit, marks)

@@ -100,7 +100,8 @@ def _check_path(schema: type[Case], document: Mapping[str, Any], path: str) -> N
     annotation = paths.annotation_at(schema, steps)
     if annotation is None:
         raise ValueError(unknown_key_advice(schema, steps))
-    is_list = any(get_origin(part) in (list, tuple, dict) for part in paths.parts_of(annotation))
+    parts = list(paths.parts_of(annotation))
+    is_list = float not in parts and any(get_origin(part) in (list, tuple, dict) for part in parts)
     if path in _SOURCE_KEYS:
         raise ValueError("the readings are read once, before the sweep; give each gauge a case")
     if path == "kind" or is_list or paths.section_in(annotation):
