@@ -14,7 +14,7 @@ from simulator.mechanics.arrays import Array, Mask, floats
 from simulator.mechanics.ring import Forces
 
 MOST_SOLVES = 200
-_BOLD_SOLVES = 15
+_BOLD_SOLVES = 40
 _BAND = 5  # a node's three unknowns meet only its neighbours'
 _WEAK = 1e-6  # of EI/R⁴: springs that hold a ring which touches no ground, and carry nothing
 _TOUCHING = 1e-9  # of the largest movement: a spring this near to closing may be either way
@@ -109,7 +109,7 @@ class Frame:
         moved, rows = np.empty((len(loads), *self._free.shape)), np.arange(len(loads))
         for solves in range(MOST_SOLVES):
             alike: dict[bytes, list[int]] = {}
-            for row in rows:
+            for row in rows.tolist():
                 alike.setdefault(closed[row].tobytes(), []).append(row)
             for key, group in alike.items():
                 if key not in self._solved:
@@ -241,7 +241,7 @@ def _filling(places: Array) -> Array:
 
 def _to_nodes(at_starts: Array, at_ends: Array) -> Array:
     nothing = np.zeros_like(at_starts[:1])
-    return np.concatenate([at_starts, nothing]) + np.concatenate([nothing, at_ends])
+    return floats(np.concatenate([at_starts, nothing]) + np.concatenate([nothing, at_ends]))
 
 
 def _whole(half: Array, sign: float = 1) -> Array:

@@ -4,7 +4,6 @@ import json
 
 import numpy as np
 import pytest
-from pytest import approx
 
 import simulator
 from simulator.errors import CaseError
@@ -49,7 +48,7 @@ def test_the_reference_moments_for_each_load_and_ratio(load, moments):
     pressure = run(UNCHECKED, load).summary["final_kpa"]
     combined = {"ground.water": "combined", "ring.lateral_ratio": 0.6}
     forces = columns(run(CONVENTIONAL, UNCHECKED, fixed(pressure), combined))
-    assert [*found, max(forces["moment_knm_per_m"], key=abs)] == approx(moments, abs=0.5)
+    assert [*found, max(forces["moment_knm_per_m"], key=abs)] == pytest.approx(moments, abs=0.5)
 
 
 def test_the_utilisation_can_fall_as_the_load_rises_and_the_worst_time_governs():
@@ -59,7 +58,7 @@ def test_the_utilisation_can_fall_as_the_load_rises_and_the_worst_time_governs()
     # The reference values have no least eccentricity, which governs at the end.
     bare = SECTION.utilisation(forces["thrust_kn_per_m"], forces["moment_knm_per_m"]).max()
     first, last = result.tables["history"]["utilisation"]
-    assert [first, bare] == approx([0.248, 0.208], abs=5e-4)
+    assert [first, bare] == pytest.approx([0.248, 0.208], abs=5e-4)
     assert bare < last < first == result.summary["utilisation"]
     assert result.summary["governing_day"] == 0
 
@@ -70,7 +69,7 @@ def test_the_crown_pressure_is_the_forecasts(model):
     forecast = simulator.run(metro(stages)).tables["history"]
     history = run(stages, {"ring.load": model}).tables["history"]
     assert history["time_day"] == forecast["time_day"]
-    assert history["crown_kpa"] == approx(forecast[f"{model}_kpa"])
+    assert history["crown_kpa"] == pytest.approx(forecast[f"{model}_kpa"])
 
 
 def test_the_methods_reference_forces_through_a_case():
@@ -85,11 +84,13 @@ def test_the_methods_reference_forces_through_a_case():
         (BOX | {"ground.unit_weight": 89 / 5 * 432 / 346}, (920.91, 934.68)),
     ):
         forces = columns(run(fixed(432), dry, changes))
-        assert (forces["moment_knm_per_m"][0], forces["thrust_kn_per_m"][0]) == approx(crown, 5e-5)
+        assert (forces["moment_knm_per_m"][0], forces["thrust_kn_per_m"][0]) == pytest.approx(
+            crown, 5e-5
+        )
     # These give σv = 488 and σh = 390. The moment is of full slip, and the thrust of none.
     dry = {"ground": {"unit_weight": 20}, "ring.lateral_ratio": 390 / 488}
     forces = columns(run(fixed(488 - 57), dry, CONTINUUM))
-    assert (forces["moment_knm_per_m"][0], forces["thrust_kn_per_m"][18]) == approx(
+    assert (forces["moment_knm_per_m"][0], forces["thrust_kn_per_m"][18]) == pytest.approx(
         (119.10, 1360.6), 5e-5
     )
 
@@ -97,13 +98,15 @@ def test_the_methods_reference_forces_through_a_case():
 def test_water_that_stands_below_the_crown_presses_on_the_lower_part_alone():
     found = steps(run(fixed(400), {"ground.water_table": 28, "ring.lateral_ratio": 0.5}))
     water = 9.81 * (25 + 5.7 - 28)
-    assert found["Side pressure at the top"] == approx(200)
-    assert found["Side pressure at the bottom"] == approx(0.5 * (400 + 19.5 * 5.7 - water) + water)
+    assert found["Side pressure at the top"] == pytest.approx(200)
+    assert found["Side pressure at the bottom"] == pytest.approx(
+        0.5 * (400 + 19.5 * 5.7 - water) + water
+    )
 
 
 def test_a_continuous_tube_is_stiffer():
     tube, stiffer = {"lining.poisson": 0.2}, {"lining.modulus": 33e6 / 0.96}
-    assert run(tube).summary["utilisation"] == approx(run(stiffer).summary["utilisation"])
+    assert run(tube).summary["utilisation"] == pytest.approx(run(stiffer).summary["utilisation"])
 
 
 def test_joints_add_distortion_and_take_no_moment_away():
@@ -117,12 +120,14 @@ def test_joints_add_distortion_and_take_no_moment_away():
 def test_a_segment_takes_its_neighbours_share_of_the_moment():
     plain, result = (run(CONVENTIONAL, {"ring.moment_transfer": zeta}) for zeta in (0, 0.3))
     forces = columns(result)
-    assert forces["segment_moment_knm_per_m"] == approx(1.3 * columns(plain)["moment_knm_per_m"])
-    assert forces["joint_moment_knm_per_m"] == approx(0.7 * forces["moment_knm_per_m"])
+    assert forces["segment_moment_knm_per_m"] == pytest.approx(
+        1.3 * columns(plain)["moment_knm_per_m"]
+    )
+    assert forces["joint_moment_knm_per_m"] == pytest.approx(0.7 * forces["moment_knm_per_m"])
     shared = forces | {"moment_knm_per_m": forces["segment_moment_knm_per_m"]}
-    assert forces["utilisation"] == approx(by_hand(shared).max(axis=0))
+    assert forces["utilisation"] == pytest.approx(by_hand(shared).max(axis=0))
     peaks = [each.summary["peak_moment_knm_per_m"] for each in (plain, result)]
-    assert peaks[1] == approx(1.3 * peaks[0])
+    assert peaks[1] == pytest.approx(1.3 * peaks[0])
 
 
 def by_hand(forces, section=SECTION, factor=1.35):
@@ -139,10 +144,10 @@ def test_each_combination_governs_somewhere_and_the_worst_is_reported():
     forces = columns(result)
     each = by_hand(forces)
     assert set(each.argmax(axis=0)) == {0, 1, 2, 3}
-    assert forces["utilisation"] == approx(each.max(axis=0))
-    assert result.summary["utilisation"] == approx(each.max())
-    assert result.summary["seismic_utilisation"] == approx(each[2:].max())
-    assert result.summary["static_utilisation"] == approx(each[:2].max())
+    assert forces["utilisation"] == pytest.approx(each.max(axis=0))
+    assert result.summary["utilisation"] == pytest.approx(each.max())
+    assert result.summary["seismic_utilisation"] == pytest.approx(each[2:].max())
+    assert result.summary["static_utilisation"] == pytest.approx(each[:2].max())
 
 
 def test_the_partial_factors_are_inputs_that_leave_the_forces_alone():
@@ -152,18 +157,20 @@ def test_the_partial_factors_are_inputs_that_leave_the_forces_alone():
         columns(result),
         ConcreteSection(0.3, 0.85 * 30e3 / 1.4, 1e-3, 0.05, 5e5 / 1.1),
     )
-    assert forces["moment_knm_per_m"] == approx(columns(run())["moment_knm_per_m"])
-    assert forces["utilisation"] == approx(by_hand(forces, section, 1.5).max(axis=0))
+    assert forces["moment_knm_per_m"] == pytest.approx(columns(run())["moment_knm_per_m"])
+    assert forces["utilisation"] == pytest.approx(by_hand(forces, section, 1.5).max(axis=0))
     forces = columns(run(PLAIN))
-    assert forces["utilisation"] == approx(by_hand(forces, ConcreteSection(0.3, 16e3)).max(axis=0))
+    assert forces["utilisation"] == pytest.approx(
+        by_hand(forces, ConcreteSection(0.3, 16e3)).max(axis=0)
+    )
 
 
 def test_the_earthquake_takes_the_moment_of_full_slip_and_the_thrust_of_none():
     result = run(QUAKE)
     found = [result.summary[f"seismic_{name}"] for name in ("moment_knm_per_m", "thrust_kn_per_m")]
-    assert found == approx([83.335, 81.604], 5e-5)
-    assert result.summary["seismic_diameter_change_m"] == approx(2 * 3.0388e-3, 5e-5)
-    assert columns(result)["moment_knm_per_m"] == approx(columns(run())["moment_knm_per_m"])
+    assert found == pytest.approx([83.335, 81.604], 5e-5)
+    assert result.summary["seismic_diameter_change_m"] == pytest.approx(2 * 3.0388e-3, 5e-5)
+    assert columns(result)["moment_knm_per_m"] == pytest.approx(columns(run())["moment_knm_per_m"])
     assert any("long-term modulus understates" in text for text in result.warnings)
 
 
@@ -171,7 +178,7 @@ def test_velocities_give_the_strain_and_the_modulus():
     speeds = {"peak_velocity": "30 cm/s", "shear_wave_velocity": 150}
     direct = {"shear_strain": 0.002, "shear_modulus": 19.5 / 9.81 * 150**2, "poisson": 0.5}
     one, other = (run({"earthquake": each}) for each in (speeds, direct))
-    assert one.summary == approx(other.summary)
+    assert one.summary == pytest.approx(other.summary)
     assert one.warnings == []
 
 
@@ -180,13 +187,15 @@ def test_the_worst_ratio_governs_and_the_default_pair_is_warned_of():
     alone = [run({"ring.lateral_ratio": ratio}) for ratio in ratios]
     together = run({"ring.lateral_ratio": ratios})
     each = [result.summary["utilisation"] for result in alone]
-    assert together.tables["ratios"]["utilisation"] == approx(each)
-    assert together.summary["utilisation"] == approx(max(each))
-    assert together.summary["capacity_kpa"] == approx(min(r.summary["capacity_kpa"] for r in alone))
+    assert together.tables["ratios"]["utilisation"] == pytest.approx(each)
+    assert together.summary["utilisation"] == pytest.approx(max(each))
+    assert together.summary["capacity_kpa"] == pytest.approx(
+        min(r.summary["capacity_kpa"] for r in alone)
+    )
     assert "No single one is safe" in alone[0].warnings[-1]
     default, s = run({"ring.lateral_ratio": None}), np.sin(np.radians(24))
     pair = [((1 - s) / (1 + s) + 1 - s) / 2, 1 - s]
-    assert default.tables["ratios"]["lateral_ratio"] == approx(pair)
+    assert default.tables["ratios"]["lateral_ratio"] == pytest.approx(pair)
     assert any("taken as 0.507 and 0.593" in text for text in default.warnings)
 
 
@@ -197,7 +206,7 @@ def test_the_other_methods_stand_beside_the_chosen_one_where_their_inputs_are_th
     for row, method in enumerate(["bedded", "conventional", "continuum"]):
         alone = run(ELASTIC, {"ring.method": method}).summary
         for name in ("method", "utilisation", "max_moment_knm_per_m", "max_thrust_kn_per_m"):
-            assert methods[name][row] == approx(alone[name])
+            assert methods[name][row] == pytest.approx(alone[name])
 
 
 def test_a_stage_between_the_chosen_times_is_not_missed():
@@ -205,20 +214,20 @@ def test_a_stage_between_the_chosen_times_is_not_missed():
     result = run({"stages": stages, "time": {"at": [1, "120 year"]}})
     assert max(result.tables["history"]["utilisation"]) < 0.5
     assert (result.summary["status"], result.summary["verdict"]) == ("alert", "overloaded")
-    assert result.summary["governing_day"] == approx(6 * 365.25)
-    assert result.summary["capacity_day"] == approx(5 * 365.25)
-    assert result.summary["capacity_kpa"] == approx(run().summary["capacity_kpa"])
+    assert result.summary["governing_day"] == pytest.approx(6 * 365.25)
+    assert result.summary["capacity_day"] == pytest.approx(5 * 365.25)
+    assert result.summary["capacity_kpa"] == pytest.approx(run().summary["capacity_kpa"])
 
 
 @pytest.mark.parametrize("changes", [{}, CONVENTIONAL, CONTINUUM, QUAKE, PLAIN])
 def test_the_capacity_is_the_first_pressure_that_uses_the_section_fully(changes):
     summary = run(changes).summary
     capacity = summary["capacity_kpa"]
-    assert run(changes, fixed(capacity)).summary["utilisation"] == approx(1, abs=1e-6)
+    assert run(changes, fixed(capacity)).summary["utilisation"] == pytest.approx(1, abs=1e-6)
     below = {"ring.load": {"from": summary["first_kpa"], "to": capacity * 0.9999, "steps": 5}}
     runs = run(changes, fixed(400), {"sweep": below}).tables["runs"]
     assert max(runs["utilisation"]) < 1
-    assert runs["capacity_kpa"] == approx([capacity] * 5)
+    assert runs["capacity_kpa"] == pytest.approx([capacity] * 5)
 
 
 def test_the_capacity_is_reached_on_the_day_that_a_forecast_reaches_it():
@@ -226,16 +235,16 @@ def test_the_capacity_is_reached_on_the_day_that_a_forecast_reaches_it():
     limit = {"limit.pressure": summary["capacity_kpa"], "tunnel.built": "2019-03-04"}
     forecast = simulator.run(metro(limit)).summary
     assert (summary["verdict"], summary["fails_at_once"]) == ("overloaded", False)
-    assert summary["capacity_day"] == approx(forecast["arch_limit_day"], rel=1e-6)
+    assert summary["capacity_day"] == pytest.approx(forecast["arch_limit_day"], rel=1e-6)
     assert summary["capacity_date"] == forecast["arch_limit_date"]
 
 
 def test_a_stage_that_steps_past_the_capacity_of_its_water_does_not_hide_it():
     result = run({"stages": [{"at": "9 year", "water_table": 12, "surcharge": 300}]})
     lowered = run({"ground.water_table": 12}).summary["capacity_kpa"]
-    assert result.summary["capacity_kpa"] == approx(lowered)
+    assert result.summary["capacity_kpa"] == pytest.approx(lowered)
     assert lowered < result.tables["stages"]["capacity_kpa"][0]
-    assert result.summary["capacity_day"] == approx(9 * 365.25)
+    assert result.summary["capacity_day"] == pytest.approx(9 * 365.25)
 
 
 def test_a_first_load_of_nothing_has_a_capacity():
@@ -243,7 +252,7 @@ def test_a_first_load_of_nothing_has_a_capacity():
     late = run(dry, {"ground.surcharge": 0, "time": {"at": [1]}}).summary
     early = run(dry, {"ground.surcharge": 0, "time": {"at": [0, 1]}}).summary
     assert early["first_kpa"] == 0
-    assert early["capacity_kpa"] == approx(late["capacity_kpa"])
+    assert early["capacity_kpa"] == pytest.approx(late["capacity_kpa"])
 
 
 def test_a_ring_that_fails_at_once_says_so():
@@ -306,29 +315,33 @@ def test_the_workings_add_up_by_hand():
     found = steps(result := run(CONVENTIONAL, QUAKE, {"earthquake.shear_strain": 0.005}))
     for name in ("Moment", "Thrust"):
         parts = [value for step, value in found.items() if step.startswith(f"{name} from")]
-        assert sum(parts) == approx(found[name])
+        assert sum(parts) == pytest.approx(found[name])
     sense = 1 if result.summary["governing_combination"] == "earthquake +" else -1
-    assert found["Design thrust"] == approx(found["Thrust"] + sense * found["Seismic thrust"])
-    assert found["Design moment"] == approx(abs(found["Moment"] + sense * found["Seismic moment"]))
+    assert found["Design thrust"] == pytest.approx(
+        found["Thrust"] + sense * found["Seismic thrust"]
+    )
+    assert found["Design moment"] == pytest.approx(
+        abs(found["Moment"] + sense * found["Seismic moment"])
+    )
     z = found["Place on the diagram"]
-    assert found["Concrete's force"] == approx(17 / 21 * 20e3 * z * 0.3)
+    assert found["Concrete's force"] == pytest.approx(17 / 21 * 20e3 * z * 0.3)
     forces = [found[f"{name} force"] for name in ("Concrete's", "Near bars'", "Far bars'")]
-    assert found["Resisting thrust"] == approx(sum(forces))
+    assert found["Resisting thrust"] == pytest.approx(sum(forces))
     levers = [found["Its lever about the centre"], 0.1, -0.1]
-    assert found["Resisting moment"] == approx(np.dot(forces, levers))
+    assert found["Resisting moment"] == pytest.approx(np.dot(forces, levers))
     for name in ("thrust", "moment"):
         used = found[f"Design {name}"] / found[f"Resisting {name}"]
-        assert used == approx(result.summary["utilisation"], 1e-4)
+        assert used == pytest.approx(result.summary["utilisation"], 1e-4)
 
 
 def test_a_boxs_corner_follows_from_the_crown_by_statics():
     found = steps(run(BOX, fixed("overburden")))
     parts = [value for step, value in found.items() if step.startswith("Moment from")]
-    assert sum(parts) == approx(found["Moment"], 1e-5)
+    assert sum(parts) == pytest.approx(found["Moment"], 1e-5)
     d, x = found["Depth below the crown"], found["Distance from the axis"]
     q1, q2 = (found[f"Side pressure at the {end}"] for end in ("top", "bottom"))
-    assert parts[2] == approx(-found["Crown pressure"] * x**2 / 2)
-    assert parts[3] == approx(-q1 * d**2 / 2 - (q2 - q1) * d**3 / 30, 1e-3)
+    assert parts[2] == pytest.approx(-found["Crown pressure"] * x**2 / 2)
+    assert parts[3] == pytest.approx(-q1 * d**2 / 2 - (q2 - q1) * d**3 / 30, 1e-3)
 
 
 def test_a_sweep_sizes_the_lining_and_equals_single_runs():
@@ -381,9 +394,10 @@ def test_what_is_outside_the_domain_is_refused_with_the_cause(changes, field, ca
 
 
 def test_springs_that_do_not_settle_are_refused_or_left_out(monkeypatch):
-    monkeypatch.setattr(bedded, "MOST_SOLVES", 1)
+    limp = PLAIN | {"tunnel.diameter": 16, "lining.thickness": 0.04, "ring.subgrade_modulus": 1e7}
     with pytest.raises(CaseError, match=r"ring\.subgrade_modulus: the springs do not settle"):
-        run()
+        run(limp)
+    monkeypatch.setattr(bedded, "MOST_SOLVES", 1)
     result = run(CONVENTIONAL)
     assert result.tables["methods"]["method"] == ["conventional"]
     assert "The method bedded is left out: its springs do not settle." in result.warnings

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from simulator.mechanics import bedded, ring
 from simulator.mechanics.bedded import Frame, half_box, half_circle
@@ -25,24 +24,24 @@ def chief(frame, values):
 def test_the_circles_reference_values(sides, tangential, moments, thrusts, millimetres):
     frame = Frame(half_circle(2.85), 9.9e6, 74250, 1e4, tangential)
     found = frame.solve(432, *sides, 7.5)
-    assert frame.angles == approx(ring.ANGLES)
-    assert chief(frame, found.moment) == approx(moments, rel=5e-5)
-    assert chief(frame, found.thrust) == approx(thrusts, rel=5e-5)
-    assert chief(frame, found.outward)[1] == approx(millimetres / 1000, rel=5e-5)
+    assert frame.angles == pytest.approx(ring.ANGLES)
+    assert chief(frame, found.moment) == pytest.approx(moments, rel=5e-5)
+    assert chief(frame, found.thrust) == pytest.approx(thrusts, rel=5e-5)
+    assert chief(frame, found.outward)[1] == pytest.approx(millimetres / 1000, rel=5e-5)
 
 
 def test_the_boxs_reference_values():
     frame = Frame(half_box(6, 5), 33e6 * 0.6, 33e6 * 0.6**3 / 12, 1e4)
     found = frame.solve(432, 346, 435, 15)
-    assert chief(frame, found.moment) == approx([920.91, 109.03, 967.77], rel=5e-5)
-    assert chief(frame, found.thrust) == approx([934.68, 1378.5, 1034.9], rel=5e-5)
-    assert chief(frame, found.outward)[1] == approx(0.36529e-3, rel=5e-5)
+    assert chief(frame, found.moment) == pytest.approx([920.91, 109.03, 967.77], rel=5e-5)
+    assert chief(frame, found.thrust) == pytest.approx([934.68, 1378.5, 1034.9], rel=5e-5)
+    assert chief(frame, found.outward)[1] == pytest.approx(0.36529e-3, rel=5e-5)
     corners = np.flatnonzero(np.isclose(frame.points, [3, 2.5]).all(axis=1))
-    assert found.moment[0, corners] == approx([-1090.6, -1090.6], rel=5e-5)
-    assert found.moment.min() == approx(-1156.2, rel=5e-5)
+    assert found.moment[0, corners] == pytest.approx([-1090.6, -1090.6], rel=5e-5)
+    assert found.moment.min() == pytest.approx(-1156.2, rel=5e-5)
     # The roof's side of the corner has the roof's thrust, and carries half the roof in shear.
-    assert found.thrust[0, corners[0]] == approx(934.68, rel=5e-5)
-    assert found.shear[0, corners[0]] == approx(-(432 + 15) * 3, rel=2e-3)
+    assert found.thrust[0, corners[0]] == pytest.approx(934.68, rel=5e-5)
+    assert found.shear[0, corners[0]] == pytest.approx(-(432 + 15) * 3, rel=2e-3)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -54,10 +53,12 @@ def test_with_no_springs_a_circle_has_the_conventional_tables_forces(seed):
     table = ring.conventional(lining, p, q1, q2, g, 0)
     for name in ("moment", "thrust", "shear"):
         expected = getattr(table, name)
-        assert getattr(found, name)[0] == approx(expected, abs=0.015 * np.abs(expected).max())
-    assert found.moment[0] == approx(table.moment, abs=0.003 * np.abs(table.moment).max())
+        assert getattr(found, name)[0] == pytest.approx(
+            expected, abs=0.015 * np.abs(expected).max()
+        )
+    assert found.moment[0] == pytest.approx(table.moment, abs=0.003 * np.abs(table.moment).max())
     spans = [each + np.roll(each, 36) for each in (found.outward[0], table.outward)]
-    assert spans[0] == approx(spans[1], abs=0.02 * np.abs(spans[1]).max())
+    assert spans[0] == pytest.approx(spans[1], abs=0.02 * np.abs(spans[1]).max())
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -67,7 +68,7 @@ def test_with_no_springs_a_box_has_the_closed_forms_corner_moment(seed):
     frame = Frame(half_box(b, H), 2e7, 6e5, 0)
     corner = np.isclose(np.abs(frame.points), [b / 2, H / 2]).all(axis=1)
     expected = -(p * b**3 + q * H**3) / (12 * (b + H))
-    assert frame.solve(p, q, q, 0).moment[0, corner] == approx([expected] * 8, rel=2e-3)
+    assert frame.solve(p, q, q, 0).moment[0, corner] == pytest.approx([expected] * 8, rel=2e-3)
     assert np.diff(frame.angles, append=360).max() <= 5 + 1e-9
 
 
@@ -88,14 +89,14 @@ def test_every_piece_is_in_equilibrium_and_no_spring_pulls(seed):
     found = frame.solve(*loads)
     for point in range(0, len(frame.angles), 7):
         total = frame.statics(*loads, point).parts.sum()
-        assert total == approx(found.moment[0, point], abs=1e-4 * np.abs(found.moment).max())
+        assert total == pytest.approx(found.moment[0, point], abs=1e-4 * np.abs(found.moment).max())
     assert found.reaction.min() >= 0
     # Across the half lining, the thrusts at the crown and the invert hold the side pressure.
     height, (_, q1, q2, _) = 2 * nodes[0, 1], loads
     half = frame.angles <= 180
     springs = -np.trapezoid(found.reaction[0, half], frame.points[half, 1])
     held = chief(frame, found.thrust)[[0, 2]].sum()
-    assert held == approx((q1 + q2) / 2 * height + springs, rel=3e-3)
+    assert held == pytest.approx((q1 + q2) / 2 * height + springs, rel=3e-3)
 
 
 def whole_frame(half, axial, bending, k, p, q1, q2, g):
@@ -136,7 +137,7 @@ def test_a_separate_frame_of_the_whole_lining_has_the_same_moments(seed):
     nodes, expected = whole_frame(half, *stiffness, *loads)
     places = [np.hypot(*(frame.points - node).T).argmin() for node in nodes]
     found = frame.solve(*loads).moment[0, places]
-    assert found == approx(expected, abs=1e-4 * np.abs(expected).max())
+    assert found == pytest.approx(expected, abs=1e-4 * np.abs(expected).max())
 
 
 def test_the_equivalent_springs_are_as_stiff_as_the_slipping_continuum():
@@ -147,7 +148,7 @@ def test_the_equivalent_springs_are_as_stiff_as_the_slipping_continuum():
     assert found.reaction.min() > 0
     free = 20 * 2.85**2 / 4
     f = ring.shares(lining, G, nu, slip=True).f
-    assert found.moment[0, 0] / free == approx((15 - 18 * nu) / (f + 15 - 18 * nu), rel=3e-3)
+    assert found.moment[0, 0] / free == pytest.approx((15 - 18 * nu) / (f + 15 - 18 * nu), rel=3e-3)
 
 
 def test_many_loadings_at_once_equal_each_alone():
@@ -155,13 +156,21 @@ def test_many_loadings_at_once_equal_each_alone():
     p = np.linspace(200, 600, 9)
     together = Frame(nodes, *stiffness).solve(p, 350, 420, 8).moment
     alone = [Frame(nodes, *stiffness).solve(each, 350, 420, 8).moment[0] for each in p]
-    assert together == approx(np.array(alone), abs=1e-4)
+    assert together == pytest.approx(np.array(alone), abs=1e-4)
 
 
 def test_a_ring_under_even_pressure_shrinks_off_every_spring():
     found = Frame(half_circle(3), 9e6, 7e4, 1e5).solve(300, 300, 300, 0)
     assert found.reaction.max() == 0
-    assert found.thrust == approx(np.full((1, 72), 900), rel=1e-3)
+    assert found.thrust == pytest.approx(np.full((1, 72), 900), rel=1e-3)
+
+
+def test_a_ring_in_rock_settles_where_changing_every_spring_at_once_goes_round(monkeypatch):
+    lining, q = (half_circle(3), 3e7 * 0.4, 3e7 * 0.4**3 / 12, 1e7), np.arange(0, 800, 2)
+    assert Frame(*lining).solve(400, q, q + 100, 10).reaction.max() > 0
+    monkeypatch.setattr(bedded, "_BOLD_SOLVES", bedded.MOST_SOLVES)
+    with pytest.raises(bedded.UnsettledError):
+        Frame(*lining).solve(400, q, q + 100, 10)
 
 
 def test_springs_that_do_not_settle_are_an_error(monkeypatch):

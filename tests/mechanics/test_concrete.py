@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from pytest import approx
 from scipy.optimize import brentq
 
 from simulator.mechanics.concrete import ConcreteSection, least_eccentricity
@@ -22,15 +21,15 @@ def any_section(seed):
 
 def test_the_diagrams_reference_values():
     thrust, moment = REINFORCED.resistance([0.25, 0.5, 1, 1.5, 2])
-    assert thrust == approx([1012.8, 2428.6, 5408.6, 6407.4, 6800], rel=5e-5)
-    assert moment == approx([211.07, 299.71, 154.26, 48.257, 0], rel=5e-5)
+    assert thrust == pytest.approx([1012.8, 2428.6, 5408.6, 6407.4, 6800], rel=5e-5)
+    assert moment == pytest.approx([211.07, 299.71, 154.26, 48.257, 0], rel=5e-5)
 
 
 def test_the_utilisations_reference_values():
     found = REINFORCED.utilisation([1000, 0, -300, 5000], [100, -100, 20, 50])
-    assert found == approx([0.34122, 0.92344, 0.50596, 0.79734], rel=2e-5)
+    assert found == pytest.approx([0.34122, 0.92344, 0.50596, 0.79734], rel=2e-5)
     found = PLAIN.utilisation([1000, 5000, 1000], [100, 50, 160])
-    assert found == approx([0.64230, 1.1389, np.inf], rel=2e-5)
+    assert found == pytest.approx([0.64230, 1.1389, np.inf], rel=2e-5)
 
 
 def test_plain_concrete_has_no_capacity_without_thrust_inside_it():
@@ -38,8 +37,10 @@ def test_plain_concrete_has_no_capacity_without_thrust_inside_it():
 
 
 def test_the_ends_of_the_diagram():
-    assert REINFORCED.utilisation([6800, -2 * 0.001 * 500e3 / 1.15, 0], 0) == approx([1, 1, 0])
-    assert [least_eccentricity(h) for h in (0.3, 0.9)] == approx([0.02, 0.03])
+    assert REINFORCED.utilisation([6800, -2 * 0.001 * 500e3 / 1.15, 0], 0) == pytest.approx(
+        [1, 1, 0]
+    )
+    assert [least_eccentricity(h) for h in (0.3, 0.9)] == pytest.approx([0.02, 0.03])
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -58,7 +59,7 @@ def test_the_resistance_is_the_sum_over_fibres(seed):
         steel = np.clip(2e8 * strain[-2:], -section.steel_strength, section.steel_strength)
         forces = np.append(concrete * h / 20_000, steel * section.bars)
         expected = forces.sum(), forces @ (h / 2 - depths)
-        assert section.resistance(z) == approx(expected, rel=1e-5, abs=1e-3)
+        assert section.resistance(z) == pytest.approx(expected, rel=1e-5, abs=1e-3)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -76,7 +77,7 @@ def test_the_utilisation_is_that_of_bisection_and_never_lower(seed):
         thrust, moment = section.resistance(z)
         exact = 1000 / np.hypot(thrust, moment / h)
         assert exact * (1 - 1e-6) <= section.utilisation(N, M) <= exact * (1 + 2e-4)
-        assert section.utilisation(3 * N, -3 * M) == approx(3 * section.utilisation(N, M))
-        assert section.resistance(section.place(N, M)) == approx(
+        assert section.utilisation(3 * N, -3 * M) == pytest.approx(3 * section.utilisation(N, M))
+        assert section.resistance(section.place(N, M)) == pytest.approx(
             (thrust, moment), abs=1e-3 * np.hypot(thrust, moment)
         )

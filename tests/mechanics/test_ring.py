@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from simulator.mechanics import ring
 from simulator.mechanics.ring import ANGLES, Ring
@@ -29,9 +28,9 @@ def any_ring(rng):
 def test_the_continuums_reference_values(slip, segments, moment, crown, springline, millimetres):
     lining = RING._replace(bending=ring.jointed_bending(RING.bending, segments))
     found = ring.continuum(lining, ring.shares(lining, 1e4, 0.4, slip=slip), 488, 390)
-    assert found.moment[CHIEF] == approx([moment, -moment, moment], rel=5e-5)
-    assert found.thrust[CHIEF] == approx([crown, springline, crown], rel=5e-5)
-    assert found.outward[18] == approx(millimetres / 1000, rel=5e-5)
+    assert found.moment[CHIEF] == pytest.approx([moment, -moment, moment], rel=5e-5)
+    assert found.thrust[CHIEF] == pytest.approx([crown, springline, crown], rel=5e-5)
+    assert found.outward[18] == pytest.approx(millimetres / 1000, rel=5e-5)
 
 
 def conventional(lining, k, p, q1, q2, g, weight_counts=True):
@@ -53,25 +52,27 @@ def test_the_conventional_reference_values(
 ):
     lining = RING._replace(bending=eta * RING.bending)
     found, movement = conventional(lining, 1e4, 432, *sides, 7.5, weight_counts)
-    assert found.moment[CHIEF] == approx(moments, rel=5e-5)
-    assert found.thrust[CHIEF] == approx(thrusts, rel=5e-5)
-    assert movement == approx(millimetres / 1000, rel=5e-5)
+    assert found.moment[CHIEF] == pytest.approx(moments, rel=5e-5)
+    assert found.thrust[CHIEF] == pytest.approx(thrusts, rel=5e-5)
+    assert movement == pytest.approx(millimetres / 1000, rel=5e-5)
 
 
 def test_the_conventional_shear_and_distortion():
     found, movement = conventional(RING, 1e4, 432, 346, 435, 7.5)
-    assert found.shear[[9, -9]] == approx([-64.707, 64.707], rel=5e-5)
+    assert found.shear[[9, -9]] == pytest.approx([-64.707, 64.707], rel=5e-5)
     # δ has the customary 0.0454 in it, and the integrated curvature has not.
-    assert found.outward[18] == approx(movement, rel=3e-3)
+    assert found.outward[18] == pytest.approx(movement, rel=3e-3)
 
 
 def test_the_printed_example():
     lining = Ring(1.6125, 1.0, 5371.1)
     found, _ = conventional(lining, 2e4, 183.6, 157.68, 202.83, 3.25, weight_counts=False)
-    assert found.moment[[0, 8, 14, 18]] == approx([6.52, -0.39, -5.07, -4.20], abs=0.006)
-    assert found.thrust[[0, 8, 14, 18]] == approx([278.00, 291.31, 302.44, 304.29], abs=0.006)
+    assert found.moment[[0, 8, 14, 18]] == pytest.approx([6.52, -0.39, -5.07, -4.20], abs=0.006)
+    assert found.thrust[[0, 8, 14, 18]] == pytest.approx(
+        [278.00, 291.31, 302.44, 304.29], abs=0.006
+    )
     found, _ = conventional(lining, 2e4, 183.6, 157.68, 202.83, 3.25)
-    assert found.moment[0] == approx(4.98, abs=0.006)
+    assert found.moment[0] == pytest.approx(4.98, abs=0.006)
 
 
 def test_each_row_of_the_table_balances_its_load_and_closes_the_ring():
@@ -91,7 +92,7 @@ def test_each_row_of_the_table_balances_its_load_and_closes_the_ring():
         assert np.abs(slope[0] - Q[1:-1]).max() < 1e-3
         assert np.abs(slope[1] - (right * x - up * s - Q)[1:-1]).max() < 1e-3
         assert np.abs(slope[2] - (right * s + up * x + N)[1:-1]).max() < 1e-3
-        assert [np.trapezoid(M, t), np.trapezoid(M * x, t)] == approx([0, 0], abs=1e-6)
+        assert [np.trapezoid(M, t), np.trapezoid(M * x, t)] == pytest.approx([0, 0], abs=1e-6)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -102,25 +103,25 @@ def test_a_slipping_ring_feels_no_shear_and_the_ground_follows_it(seed):
     found = ring.continuum(lining, ring.shares(lining, G, nu, slip=True), 500, 300, fine)
     t = np.radians(fine)
     scale = np.abs(found.shear).max()
-    assert np.gradient(found.moment, t)[1:-1] / lining.radius == approx(
+    assert np.gradient(found.moment, t)[1:-1] / lining.radius == pytest.approx(
         found.shear[1:-1], abs=1e-5 * scale
     )
-    assert np.gradient(found.thrust, t)[1:-1] == approx(-found.shear[1:-1], abs=1e-5 * scale)
+    assert np.gradient(found.thrust, t)[1:-1] == pytest.approx(-found.shear[1:-1], abs=1e-5 * scale)
     # A cavity closes by Δp·R/2G under the mean pressure that the ring does not give back.
     relief = 400 - found.thrust[:-1].mean() / lining.radius
-    assert -found.outward[:-1].mean() == approx(relief * lining.radius / (2 * G))
+    assert -found.outward[:-1].mean() == pytest.approx(relief * lining.radius / (2 * G))
 
 
 def test_the_limits_of_the_continuum():
     limp = Ring(3.0, 1e15, 1e-6)
     found = ring.continuum(limp, ring.shares(limp, 1e4, 0.3, slip=True), 500, 300)
-    assert found.moment == approx(0, abs=1e-6)
-    assert found.thrust == approx(400 * 3)
+    assert found.moment == pytest.approx(0, abs=1e-6)
+    assert found.thrust == pytest.approx(400 * 3)
     # The bare hole's ovaling, from Kirsch's solution.
-    assert found.outward[18] == approx(100 * 3 * (3 - 4 * 0.3) / (2 * 1e4))
+    assert found.outward[18] == pytest.approx(100 * 3 * (3 - 4 * 0.3) / (2 * 1e4))
     rigid = Ring(3.0, 1e18, 1e18)
     found = ring.continuum(rigid, ring.shares(rigid, 1e4, 0.3, slip=False), 500, 300)
-    assert found.moment[0] == approx((500 - 300) * 3**2 / 4)
+    assert found.moment[0] == pytest.approx((500 - 300) * 3**2 / 4)
 
 
 def ovaling(lining, G, nu, strain, slip):
@@ -148,19 +149,19 @@ def penzien(lining, G, nu, strain, slip):
 
 def test_the_ovalings_reference_values():
     given = RING, 1e4, 0.4, 0.002
-    assert ovaling(*given, slip=True) == approx([-83.335, 29.240, 3.0388e-3], rel=5e-5)
-    assert ovaling(*given, slip=False) == approx([-76.670, 81.604, 2.7957e-3], rel=5e-5)
-    assert wang(*given)[1] == approx(81.386, rel=5e-5)
-    assert penzien(*given, slip=False)[1] == approx(56.083, rel=5e-5)  # known to be too low
+    assert ovaling(*given, slip=True) == pytest.approx([-83.335, 29.240, 3.0388e-3], rel=5e-5)
+    assert ovaling(*given, slip=False) == pytest.approx([-76.670, 81.604, 2.7957e-3], rel=5e-5)
+    assert wang(*given)[1] == pytest.approx(81.386, rel=5e-5)
+    assert penzien(*given, slip=False)[1] == pytest.approx(56.083, rel=5e-5)  # known to be too low
 
 
 def test_the_ovaling_of_hashashs_example():
     axial = 24.8e6 / 0.96 * 0.3
     given = Ring(3, axial, axial * 0.3**2 / 12), 1.2e5, 0.3, 0.00252
-    assert ovaling(*given, slip=True)[:2] == approx([-188.81, 62.94], rel=1e-4)
-    assert ovaling(*given, slip=False)[1] == approx(1046.5, rel=1e-4)
-    assert wang(*given)[1] == approx(1045.4, rel=1e-4)
-    assert penzien(*given, slip=False) == approx((186.95, 124.64), rel=1e-4)
+    assert ovaling(*given, slip=True)[:2] == pytest.approx([-188.81, 62.94], rel=1e-4)
+    assert ovaling(*given, slip=False)[1] == pytest.approx(1046.5, rel=1e-4)
+    assert wang(*given)[1] == pytest.approx(1045.4, rel=1e-4)
+    assert penzien(*given, slip=False) == pytest.approx((186.95, 124.64), rel=1e-4)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -168,5 +169,5 @@ def test_ovaling_equals_wangs_and_penziens_where_they_are_right(seed):
     rng = np.random.default_rng(seed)
     given = any_ring(rng), 10 ** rng.uniform(3, 6), rng.uniform(0, 0.499), 0.003
     moment, thrust, _ = ovaling(*given, slip=True)
-    assert (-moment, thrust) == approx(penzien(*given, slip=True))
-    assert (-moment, ovaling(*given, slip=False)[1]) == approx(wang(*given)[::2])
+    assert (-moment, thrust) == pytest.approx(penzien(*given, slip=True))
+    assert (-moment, ovaling(*given, slip=False)[1]) == pytest.approx(wang(*given)[::2])

@@ -196,10 +196,7 @@ def words(values: Mapping[str, Any]) -> Words:
             "methods": ("method", "chosen", *_PEAKS),
             "ratios": ("lateral_ratio", *_PEAKS),
             "stages": ("age", "pore_pressure_kpa", "first_kpa", "utilisation", "capacity_kpa"),
-            "key_points": (
-                *("angle_deg", "moment_knm_per_m", "thrust_kn_per_m", "shear_kn_per_m"),
-                *("diameter_change_m", "reaction_kpa", "utilisation"),
-            ),
+            "key_points": (),
             "workings": (),
         },
     )

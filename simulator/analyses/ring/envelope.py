@@ -25,7 +25,7 @@ def first_greatest(values: Array, axis: int = -1) -> Any:
 
 def _largest(values: Array, axis: Any = None) -> Array:
     low, high = values.min(axis), values.max(axis)
-    return np.where(-low > high, low, high)
+    return floats(np.where(-low > high, low, high))
 
 
 def _greatest_use(values: Array, axis: Any = None) -> Array:

@@ -46,7 +46,7 @@ def _failures(summary: _Summary) -> Iterator[str]:
     if summary.get("hinge"):
         yield (
             "A hinge forms in the plain concrete: the thrust lies outside the section, which has"
-            " no capacity there. A linear ring cannot follow that, so add bars or thickness."
+            " no capacity there. A linear ring cannot follow that, so add bars."
         )
     elif summary.get("utilisation", 0) >= 1:
         yield "The section is overloaded."

@@ -8,7 +8,7 @@ import numpy as np
 from simulator.analyses.ring.loading import Pressures, centre_line
 from simulator.cases.ring import Method, RingCase
 from simulator.mechanics import bedded, ring
-from simulator.mechanics.arrays import Array
+from simulator.mechanics.arrays import Array, floats
 from simulator.mechanics.ring import Forces, Ring, Shares
 
 GRAVITY = 9.81
@@ -78,7 +78,7 @@ class Structure:
         if self.method == "bedded":
             return self.frame.points
         angles = np.radians(self.angles)
-        return self.ring.radius * np.column_stack([np.sin(angles), np.cos(angles)])
+        return floats(self.ring.radius * np.column_stack([np.sin(angles), np.cos(angles)]))
 
     def forces(self, pressures: Pressures) -> Forces:
         """The static, unfactored forces under each of n loadings, of shape (n, points)."""

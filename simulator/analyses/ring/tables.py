@@ -14,6 +14,10 @@ from simulator.mechanics.concrete import ConcreteSection
 from simulator.utilisation import reported
 
 Columns = dict[str, Any]
+_KEY_COLUMNS = (
+    *("angle_deg", "moment_knm_per_m", "thrust_kn_per_m", "shear_kn_per_m"),
+    *("diameter_change_m", "reaction_kpa", "utilisation"),
+)
 _DIAGRAM = np.concatenate([np.linspace(1e-4, 1, 51) ** 2, np.linspace(1.05, 2, 20)])
 
 
@@ -53,12 +57,12 @@ def forces(assessment: Assessment, crown: float, stage: int) -> Columns:
 
 
 def key_points(whole: Columns, governing: int) -> Columns:
-    """Of one loading's points, the right half's at every 15°, its corners and the one given."""
+    """Of one loading's points, the right half's nearest each 15°, its corners, and one more."""
     angles = whole["angle_deg"]
     corners = (angles == np.roll(angles, 1)) | (angles == np.roll(angles, -1))
-    chosen = ((angles % 15 == 0) | corners) & (angles <= 180)
-    chosen[governing] = True
-    return {name: values[chosen] for name, values in whole.items()}
+    chosen = corners & (angles <= 180)
+    chosen[[governing, *np.abs(angles - np.arange(0, 181, 15)[:, None]).argmin(axis=1)]] = True
+    return {name: whole[name][chosen] for name in _KEY_COLUMNS if name in whole}
 
 
 def round_the_lining(assessment: Assessment, crown: float, stage: int, ratio: float) -> Columns:
@@ -67,8 +71,8 @@ def round_the_lining(assessment: Assessment, crown: float, stage: int, ratio: fl
     found = structure.forces(assessment.loading.pressures([crown], [stage], ratio))
     points, zeta = np.arange(len(structure.angles)), structure.transfer
     columns = {
-        "lateral_ratio": np.full(len(points), ratio),
         "angle_deg": structure.angles,
+        "lateral_ratio": np.full(len(points), ratio),
         "moment_knm_per_m": found.moment[0],
         "thrust_kn_per_m": found.thrust[0],
         "shear_kn_per_m": found.shear[0],
