@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 from urllib.parse import parse_qs, parse_qsl, unquote, urlencode, urlsplit
+from urllib.parse import quote as percent_encoded
 
 from platformdirs import user_data_path
 
@@ -20,10 +21,7 @@ _REDIS_SCHEMES = ("redis", "rediss")
 # Redis's own clients take all of these in a URL. kombu takes some there, and the rest apart.
 _REDIS_SECONDS = ("socket_timeout", "socket_connect_timeout", "health_check_interval")
 _REDIS_SWITCHES = ("socket_keepalive", "retry_on_timeout")
-_KOMBU_OPTIONS = (
-    *("hostname", "port", "userid", "password", "virtual_host", "credential_provider"),
-    *("connect_timeout", "heartbeat", "insist", "login_method", "ssl"),
-)
+_KOMBU_OPTIONS = re.compile("ssl(_.+)?|connect_timeout|heartbeat|login_method|credential_provider")
 _LONGEST_SECONDS = 7 * 86_400
 _SCHEME = r"[A-Za-z][\w+.-]*://"
 _PASSWORD_OR_KEY = re.compile(
@@ -118,11 +116,18 @@ class Settings:
 
 def redis_options(url: str) -> tuple[str, dict[str, Any]]:
     """A Redis URL as kombu takes it, and the options that kombu wants apart from it."""
-    address, _, query = url.partition("?")
-    kept, options = dict[str, str](), dict[str, Any]()
-    given = dict(parse_qsl(query))
-    if not re.fullmatch("[0-9]*", given.get("db", urlsplit(address).path.strip("/"))):
+    parts = urlsplit(url)
+    given = dict(parse_qsl(parts.query))
+    number = given.pop("db", parts.path.strip("/"))
+    if not re.fullmatch("[0-9]*", number):
         raise SettingsError("CLAYLOAD_BROKER_URL must give its database as a number, such as /0.")
+    user, password = (
+        percent_encoded(given.pop(name, ""), safe="") for name in ("username", "password")
+    )
+    user, password = parts.username or user, parts.password or password
+    host = parts.netloc.rpartition("@")[2]
+    place = f"{user}:{password}@{host}" if user or password else host
+    kept, options = dict[str, str](), dict[str, Any]()
     for name, text in given.items():
         if name == "health_check_interval" and text == "0":
             continue  # off, which would leave a dead connection unnoticed
@@ -133,11 +138,7 @@ def redis_options(url: str) -> tuple[str, dict[str, Any]]:
             options[name] = text.lower() not in ("0", "f", "false", "n", "no")
         elif name == "client_name":
             options[name] = text
-        elif name == "db":
-            address = urlsplit(address)._replace(path=f"/{text}").geturl()
-        elif name == "username":
-            kept["userid"] = text
-        elif name in _KOMBU_OPTIONS or name.startswith("ssl_"):
+        elif _KOMBU_OPTIONS.fullmatch(name):
             kept[name] = text
         else:
             known = ", ".join([*_REDIS_SECONDS, *_REDIS_SWITCHES, "client_name", "db", "username"])
@@ -145,7 +146,7 @@ def redis_options(url: str) -> tuple[str, dict[str, Any]]:
                 f"CLAYLOAD_BROKER_URL has an option that is not known. After the ? it may have "
                 f"{known}, password and ssl_…"
             )
-    return f"{address}?{urlencode(kept)}".removesuffix("?"), options
+    return f"{parts.scheme}://{place}/{number}?{urlencode(kept)}".removesuffix("?"), options
 
 
 def _file(url: str | None, prefix: str, default: Path) -> Path | None:
