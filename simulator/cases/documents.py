@@ -91,6 +91,8 @@ def toml_text(document: Mapping[str, Any]) -> str:
     """The document as a TOML case file."""
     import tomli_w
 
+    if isinstance(listed := document.get("sections"), list):
+        document = {**document, "sections": list(map(_nulls_as_text, listed))}
     plain = _without_nulls(document)
     sweep = plain.get("sweep")
     if not isinstance(sweep, dict) or not any(isinstance(v, dict) for v in sweep.values()):
@@ -112,6 +114,13 @@ def _pairs(table: Mapping[str, Any]) -> list[str]:
         return tomli_w.dumps({"x": value}).removeprefix("x = ").rstrip("\n")
 
     return [tomli_w.dumps({key: 0}).removesuffix("0\n") + inline(v) for key, v in table.items()]
+
+
+def _nulls_as_text(value: Any) -> Any:
+    """In a section of a tunnel a null takes the case's key away, and so does empty text."""
+    if isinstance(value, Mapping):
+        return {key: _nulls_as_text(item) for key, item in value.items()}
+    return "" if value is None else value
 
 
 def _without_nulls(value: Any) -> Any:

@@ -25,7 +25,7 @@ _PROCESSES = threading.Semaphore(2)
 
 def apart_if_large(service: Service, work: Callable[[Service], T], *jobs: Job) -> T:
     """`work(service)`, which reads these jobs' results. It and its answer must pickle."""
-    if all(job.headline.get("runs", 0) <= MOST_RUNS_IN_A_THREAD for job in jobs):
+    if all(_rows(job) <= MOST_RUNS_IN_A_THREAD for job in jobs):
         return work(service)
     with _PROCESSES, ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         try:
@@ -44,6 +44,11 @@ def stop_all() -> None:
     """End any such work, which would otherwise hold up the server's exit."""
     for process in multiprocessing.active_children():
         process.terminate()
+
+
+def _rows(job: Job) -> int:
+    """A section's row is some twenty times as long as that of a large sweep."""
+    return int(job.headline.get("runs", 0) + 20 * job.headline.get("sections", 0))
 
 
 def _diff(before_id: str, after_id: str, service: Service) -> tuple[Change, ...]:
