@@ -19,6 +19,8 @@ from pathlib import Path
 from simulator.readings import ReadOptions, read_series, series_from_lists
 
 ROWS = 1_000_000
+GAUGES = 100
+EVERY_GAUGE_TARGET = 2  # the time for as many readings of one gauge
 MEMORY_TARGET_MB = 500
 GROWTH_TARGET = 12  # the time for ten times the rows
 
@@ -54,6 +56,20 @@ def repeated(path: Path, count: int) -> None:
     write_text(path, "Date,Crown (kPa)", lines)
 
 
+def wide(path: Path, count: int) -> None:
+    header = "Date," + ",".join(f"Cell {n} (kPa)" for n in range(GAUGES))
+    rows = readings(count // GAUGES)
+    write_text(
+        path, header, (f"{t}" + "".join(f",{p + n:.2f}" for n in range(GAUGES)) for t, p in rows)
+    )
+
+
+def stacked(path: Path, count: int) -> None:
+    rows = readings(count // GAUGES)
+    lines = (f"{t},PC{n},{p + n:.2f}" for t, p in rows for n in range(GAUGES))
+    write_text(path, "Date,Sensor,Pressure (kPa)", lines)
+
+
 def workbook(path: Path, count: int) -> None:
     import xlsxwriter
 
@@ -75,6 +91,20 @@ def from_file(path: Path) -> Callable[[], int]:
         return len(series) + len(series.skipped)
 
     return read
+
+
+def imported(path: Path) -> Callable[[], int]:
+    """Every gauge, read and stored in a new SQLite file."""
+    from worker.service import Service
+    from worker.settings import Settings
+
+    service = Service(Settings(Path(f"{path}-home")))
+
+    def add() -> int:
+        done = service.series.add_all([(path.name, path.read_bytes)], "", ReadOptions())
+        return sum(report.added for _, report in done.items if report)
+
+    return add
 
 
 def from_lists(path: Path) -> Callable[[], int]:
@@ -104,6 +134,9 @@ def main() -> int:
         "nine rows in ten repeated": (repeated, ROWS, from_file),
         "xlsx": (workbook, ROWS, from_file),
         "inline ISO texts": (clean, ROWS, from_lists),
+        "import, one gauge": (clean, ROWS, imported),
+        "import, 100 gauges side by side": (wide, ROWS, imported),
+        "import, 100 gauges stacked": (stacked, ROWS, imported),
     }
     taken, met = {}, True
     spawn = multiprocessing.get_context("spawn")
@@ -120,6 +153,11 @@ def main() -> int:
             met &= rows == count and peak < MEMORY_TARGET_MB
     growth = taken["clean CSV"] / taken["clean CSV, a tenth"]
     print(f"Ten times the rows took {growth:.1f} times as long (target: {GROWTH_TARGET} or less).")
+    every = max(taken[name] for name in taken if "100 gauges" in name) / taken["import, one gauge"]
+    print(
+        f"100 gauges took {every:.1f} times as long as one (target: {EVERY_GAUGE_TARGET} or less)."
+    )
+    met &= every <= EVERY_GAUGE_TARGET
     return 0 if met and growth <= GROWTH_TARGET else 1
 
 

@@ -4,6 +4,7 @@ import codecs
 import re
 from itertools import islice
 
+from simulator.code_pages import EAST_ASIAN, familiar_code_page
 from simulator.errors import CaseError, quote
 
 _BLOCK = 1 << 20
@@ -24,19 +25,27 @@ _OTHER_CODE_PAGES = ["cp1250", "cp1251", "cp1252", "cp1253", "cp949", "cp950", "
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f]")
 _FOREIGN_RUN = re.compile(rb"[\x80-\xff][^\r\n]{0,200}")
 _FOREIGN_WORD = re.compile(rb"[\xc0-\xff]{4}|(?:[\xa1-\xfe]{2}){2}")
+_PAIRS = re.compile(rb"(?:[\x00-\x7f]|[\xa1-\xd7][\xa1-\xfe])*+")
 _COMMON_KANJI = rb"[\x88-\x98][\x40-\xfc]"
 
 
 def decode(data: bytes, encoding: str | None = None) -> str:
-    """The text of a file, without its byte-order mark. See `encoding_of` for the rules."""
-    return data.decode(encoding_of(data, encoding), errors="replace").lstrip("\ufeff")
+    """The text of a file, without its byte-order mark. See `encoding_of` for the rules.
+
+    Where no option could put it right, a mere guess between East Asian code pages is refused.
+    """
+    codec, is_guess = encoding_of(data, encoding)
+    if (is_guess or (codec == "cp1252" and not encoding)) and _is_unsure(_foreign(data), codec):
+        raise CaseError.at("", "the file's encoding cannot be told; save it as UTF-8")
+    return data.decode(codec, errors="replace").lstrip("\ufeff")
 
 
-def encoding_of(data: bytes, encoding: str | None = None) -> str:
-    """The codec that reads `data`, found without holding all its text in memory.
+def encoding_of(data: bytes, encoding: str | None = None) -> tuple[str, bool]:
+    """The codec that reads `data`, and whether it is a guess. Not all its text is held in memory.
 
     A byte-order mark settles it, and otherwise `encoding` does. With neither, the order is UTF-16,
-    UTF-8, Shift-JIS, Windows-1252, and then a statistical guess at other code pages.
+    UTF-8, an East Asian code page that gives common characters, Shift-JIS, Windows-1252, and then a
+    statistical guess at other code pages.
     Raises CaseError for binary data, and for an `encoding` that is unknown or does not fit.
     """
     named = None if encoding is None else _codec(encoding)
@@ -45,11 +54,12 @@ def encoding_of(data: bytes, encoding: str | None = None) -> str:
         codec = (_unmarked_utf16(data) or "utf-16-le") if named == "utf-16" else named
         if not _fits(data, codec):
             raise CaseError.at("encoding", f"the file is not in {quote(encoding)}")
-    codec = codec or _unmarked_utf16(data) or _guess(data)
+    found = codec or _unmarked_utf16(data)
+    codec = found or _guess(data)
     start = data[:_SAMPLE].decode(codec, errors="replace").rstrip("\0")
     if len(_CONTROL.findall(start)) > 2 + len(start) / 100 or (data and not start):
         raise CaseError.at("", "the file holds binary data, not text")
-    return codec
+    return codec, not found and codec not in ("utf-8", "cp932", "cp1252")
 
 
 def _codec(encoding: str) -> str:
@@ -87,18 +97,29 @@ def _unmarked_utf16(data: bytes) -> str | None:
     return None
 
 
+def _foreign(data: bytes) -> bytes:
+    """The first stretches that are not ASCII."""
+    runs = islice(_FOREIGN_RUN.finditer(data), 200)
+    return b"\n".join(data[max(run.start() - 1, 0) : run.end()] for run in runs)
+
+
+def _is_unsure(sample: bytes, codec: str) -> bool:
+    """Whether bytes may be East Asian text, with no common characters to show which."""
+    is_paired = _FOREIGN_WORD.search(sample) and _PAIRS.fullmatch(sample)
+    return bool(codec in EAST_ASIAN or is_paired) and not familiar_code_page(sample)
+
+
 def _guess(data: bytes) -> str:
     if data.isascii():
         return "utf-8"
-    sample = b"\n".join(
-        data[max(run.start() - 1, 0) : run.end()]
-        for run in islice(_FOREIGN_RUN.finditer(data), 200)
-    )
+    sample = _foreign(data)
     as_utf8 = sample.decode("utf-8", errors="replace")
     broken = as_utf8.count("\ufffd")
     sound = sum(not char.isascii() for char in as_utf8) - broken
     if sound and _fits(data, "utf-8"):
         return "utf-8"
+    if (familiar := familiar_code_page(sample)) and _fits(data, familiar):
+        return familiar
     if _fits(data, "cp932") and _is_japanese(sample.decode("cp932", errors="ignore")):
         return "cp932"
     if sound > broken:

@@ -84,3 +84,23 @@ def test_any_bytes_give_text_or_a_case_error(data):
     except CaseError:
         return
     assert len(text) <= len(data)
+
+
+@pytest.mark.parametrize(
+    ("codec", "text"),
+    [
+        ("gbk", 'name = "上海盾构区间"\n'),
+        ("gbk", "时间,左侧墙应力(MPa)\n"),
+        ("gbk", "日期,压力\n"),
+        ("big5", "時間,頂拱壓力,溫度(℃)\n"),
+        ("cp949", "날짜,천단 토압(kPa)\n"),
+        ("euc_jp", "日時,天端土圧\n"),
+    ],
+)
+def test_east_asian_code_pages_are_told_apart_by_their_words(codec, text):
+    assert decode(text.encode(codec)) == text
+
+
+def test_a_guess_between_them_is_refused():
+    with pytest.raises(CaseError, match="encoding cannot be told"):
+        decode('name = "鞍钡脖睬"\n'.encode("gbk"))

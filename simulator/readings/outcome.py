@@ -218,24 +218,23 @@ class _Record:
     def lone_time(self) -> str | None:
         """A slip in the year, or a logger's clock that started again from its default."""
         days, count = self._days, len(self._days)
-        gaps = np.diff(days)
-        few = max(1, count // 20)
-        for place in sorted(
-            {int(np.argmax(gaps[:few])), count - 2 - int(np.argmax(gaps[::-1][:few]))}
+        gaps, few = np.diff(days), max(1, count // 20)
+        first = int(np.argmax(gaps[:few])) + 1
+        last = count - 2 - int(np.argmax(gaps[::-1][:few]))
+        # Both ends may be wrong at once, so a long record is judged by its middle.
+        middle = days[first : last + 1]
+        for row, gap, rest, side in (
+            (first - 1, gaps[first - 1], days[first:], "before"),
+            (last + 1, gaps[last], days[: last + 1], "after"),
         ):
-            is_early = place < count / 2 - 1 or (count == 3 and place == 0)
-            rest = (
-                days[place + 1 : count - few + (count < 6)]
-                if is_early
-                else days[few - (count < 6) : place + 1]
-            )
-            rest = rest if len(rest) > 1 else days[1:] if is_early else days[:-1]
+            rest = middle if count > 5 else rest
             least = max(300, 2 * (rest[-1] - rest[0]), 20 * np.diff(rest).max())
-            if gaps[place] > least:
-                row, side = (place, "before") if is_early else (place + 1, "after")
+            # Tests are read at times that grow by a factor.
+            is_planned = side == "after" and 0 < days[row] * days[row - 2] < 2 * days[row - 1] ** 2
+            if gap > least and not is_planned:
                 return (
-                    f"the one at {self._at(row)} comes {gaps[place]:,.0f} days {side} the rest. "
-                    "Its time may be wrong, and it was kept."
+                    f"the one at {self._at(row)} comes {gap:,.0f} days {side} the rest. Its time "
+                    "may be wrong, and it was kept."
                 )
         return None
 

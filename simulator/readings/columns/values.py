@@ -55,10 +55,10 @@ def with_option(
     `unread` is a part of the heading that seems to state a unit. Only that form overrules it.
     """
     written, is_told, meant = (part.strip() for part in (given or "").rpartition("="))
-    if not is_told:
-        if given and unread and None in rows and fold(given) != fold(unread):
-            raise _not_understood(unread, given)
-        return rows, given
+    if not is_told or all(fold(unit or unread or "") != fold(written) for unit in rows):
+        if meant and unread and None in rows and fold(meant) != fold(unread):
+            raise _not_understood(unread, meant)
+        return rows, meant or None
     # A spelling may be explained, but kPa cannot be declared to be MPa.
     if not meant or (is_gauge_unit(written) and not same_unit(written, meant)):
         message = f'{quote(given)} does not explain an unknown spelling, as "kN/qm = kPa" does'

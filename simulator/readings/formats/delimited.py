@@ -31,7 +31,7 @@ def text_table(
 
     `choose` picks the delimiter from the first lines, for a table that does not hold readings.
     """
-    codec = encoding_of(data, encoding)
+    codec, is_guess = encoding_of(data, encoding)
     if (height := max(data.count(b"\n"), data.count(b"\r"))) > MAX_ROWS + HEAD_ROWS:
         raise past_limit("the file", MAX_ROWS, "rows")
     lines = partial(_lines, data, codec)
@@ -54,7 +54,8 @@ def text_table(
         rows = partial(_spaced_rows, lines, SpacedColumns(head))
     else:
         rows = partial(_delimited_rows, lines, delimiter)
-    return Table(rows, delimiter=delimiter, open_ended=open_ended, height=height)
+    note = f"The encoding was guessed to be {codec}." if is_guess else None
+    return Table(rows, note=note, delimiter=delimiter, open_ended=open_ended, height=height)
 
 
 def _lines(data: bytes, codec: str) -> Iterator[str]:

@@ -8,7 +8,14 @@ from itertools import islice
 from simulator.errors import CaseError
 from simulator.readings.columns.cells import Kind, kind_of, text_of
 from simulator.readings.columns.headings import read_heading
-from simulator.readings.columns.labels import fold, is_gauge_unit, is_time_name, unit_in, words
+from simulator.readings.columns.labels import (
+    BRACKETS,
+    fold,
+    is_gauge_unit,
+    is_time_name,
+    unit_in,
+    words,
+)
 from simulator.readings.limits import HEAD_ROWS, MAX_HEADERS, past_limit
 from simulator.readings.series import ReadOptions
 from simulator.readings.table import Cell, Row, Table, cell_at
@@ -125,9 +132,10 @@ class Survey:
 
     def _walk(self, head_end: int) -> None:
         """Look at every row, but closely only at those that do not start as readings have."""
-        clock, start = self.first.timing.columns[0].index, self.blocks[0].start
+        times, start = self.first.timing.columns[0], self.blocks[0].start
+        clock, kind, is_merged = times.index, times.kind, times in self.first.merged_columns
         is_new = self.first.watcher()
-        usual: set[tuple[str, int]] = set()
+        usual: set[tuple[str | int, int]] = set()
         gap: deque[Row] = deque(maxlen=_GAP_ROWS)
         first_sample = sample = self._samples[self.blocks[0].columns]
         before = last = None
@@ -137,10 +145,10 @@ class Survey:
                 continue
             before, last = last, row
             cell = cells[clock] if clock < len(cells) else ""
-            if isinstance(cell, str) and (shape := (cell[:3], len(cells))) not in usual:
-                if kind_of(cell) not in (Kind.EMPTY, Kind.TEXT):
+            if (shape := (cell[:3] if isinstance(cell, str) else 0, len(cells))) not in usual:
+                if kind_of(cell) is kind:
                     usual.add(shape)
-                elif not is_reading(cells):
+                elif not (is_reading(cells) or (is_merged and Kind.NUMBER in map(kind_of, cells))):
                     if not is_blank(cells):
                         gap.append(row)
                     continue
@@ -204,7 +212,7 @@ class Survey:
             for index, cell in enumerate(cells)
             if (unit := unit_in(text_of(cell))) and is_gauge_unit(unit)
         }
-        titles = read_titles(rows)
+        titles = Titles() if units else read_titles(rows)
         if not units and not self._counts(titles, opening):
             return None
         first = _first_statement(rows, len(rows) - 1)
@@ -244,12 +252,16 @@ def _is_header(cells: list[Cell], first: Header, clock: int | None) -> bool:
         return True
     if texts[0] == "TS" or texts[0].endswith((":", "：")):
         return False
-    known = {fold(c.name) for c in first.columns if c.index == clock or is_time_name(c.label)}
-    if any(column.name and fold(column.name) in known for column in columns):
+    known = {_bare(c.name) for c in first.columns if c.index == clock or is_time_name(c.label)}
+    if any(_bare(column.name) in known - {""} for column in columns):
         return True
-    under = words(read_heading(text_of(cell_at(cells, clock or 0)))[0]).split()
+    under = _bare(read_heading(text_of(cell_at(cells, clock or 0)))[0]).split()
     under = [word for word in under if word not in ("and", "utc", "gmt") and not word.isdecimal()]
     return bool(under) and all(map(is_time_name, under))
+
+
+def _bare(name: str) -> str:
+    return words(BRACKETS.sub("", name))
 
 
 def _label(blocks: list[Block], keyed: bool) -> None:

@@ -240,6 +240,8 @@ def _read_header(rows: list[Row], top: int, first: int, numeric: set[int], ancho
         unit = column.unit or (None if is_placeholder(hint) else unit_in(hint))
         if not column.unit and column.index == anchor and not (unit and is_unit(unit)):
             unit = None
+        if groups and column.label in ("d", "h"):
+            unit = column.label
         column = replace(column, unit=unit, hint=hint)
         columns.append(_titled(column, groups[column.index]) if column.index in groups else column)
     # A short row such as "Unit,kPa" may stand under the names too.

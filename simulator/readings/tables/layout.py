@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from functools import cached_property
+from operator import itemgetter
 from math import isclose
 
 from simulator.errors import CaseError, quote
@@ -29,8 +30,7 @@ class Layout:
     ) -> None:
         """`like` is the layout under an earlier header, whose keys are keys here too."""
         self.header, self._options = header, options
-        # Footers, comments and repeated headers say nothing about what a column holds.
-        sample = [row for row in body if is_reading(row[1])] or body
+        sample = _readings(body)
         self.rows = [cells for _, cells in sample]
         self.columns = sample_columns(header, sample)
         self.timing = find_timing(self.columns, options, header)
@@ -212,6 +212,19 @@ class Layout:
         ]
         # Cells past the last heading are strays, unless there is nothing else.
         return [c for c in values if c.index < len(self.header.columns)] or values
+
+
+def _readings(body: list[Row]) -> list[Row]:
+    """The rows that show what the columns hold, as footers, comments and headers do not."""
+    readings = [row for row in body if is_reading(row[1])]
+    first = [kind_of(cell) for cell in readings[0][1]] if readings else []
+    if Kind.DATE not in first:
+        return readings or body
+    # A date may be written once for the rows of several gauges.
+    undated = [Kind.EMPTY if kind is Kind.DATE else kind for kind in first]
+    more = [r for r in body if not is_reading(r[1]) and list(map(kind_of, r[1])) == undated]
+    is_usual = Kind.TEXT in first and 2 * len(more) > len(readings)
+    return sorted(readings + more, key=itemgetter(0)) if is_usual else readings
 
 
 def _is_number(cell: Cell) -> bool:

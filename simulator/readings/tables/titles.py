@@ -173,7 +173,7 @@ def _units(text: str) -> tuple[str, list[str]] | None:
         match = pattern.fullmatch(text)
         if match is None or _NOT_THE_READINGS.search(fold(match[1])):
             continue
-        stated = match[2].strip("()[]（） ")
+        stated = match[2].strip("()[]（）. ")
         several = re.split(r"\s*[,;、]\s*", stated)
         if place == 0 and all(map(is_unit, several)):
             return None if match[1] and is_time_unit(stated) else (match[1], several)

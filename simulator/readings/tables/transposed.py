@@ -29,6 +29,7 @@ def upright(table: Table) -> Table:
         for index in range(start, len(dates))
     ]
     note = "The dates run across the table, so a line number is that of a column."
+    note = f"{table.note} {note}" if table.note else note
     names = (f"Date {text_of(dates[0])}", *labels)
     return replace(table, rows=partial(iter, columns), names=names, open_ended=False, note=note)
 

@@ -1,0 +1,51 @@
+"""Telling East Asian code pages apart by the characters that site records use most.
+
+A few bytes decode in several of them, and a header is too short for general statistics.
+"""
+
+_SIMPLIFIED = (
+    "的一是不了在有这中大为上个国以要时来用到作地于出就分对成会可主发年动同工也能下过子产种面而方后多定"
+    "行学法所得经十三之进着等部度家电力里如水化高自二理起小物现实加量都两体制机当使点从业本去把性好应开"
+    "合还因由其些然前外天四日那平形相全表间样与关各重新线内数正心反明看原又利比或但质气第向道变条只没结"
+    "解建月公无系很情最代通并提直程展五果料象员位入常文总次品式活设及管特件长求老头基资边流路级少图山统"
+    "接知较将组见计别手角期根运指几九区强放决西被干做必先回则任取据处南给色光门即保北造百规热七海口东导"
+    "器压志金增阶油术极交受联六共收证改清再采转更单风切打白速带安场身车例具万每目至达积示声报完类八离华"
+    "名确才科张信马节话米整空元况今集温传土许步群广石记需段研界拉林且究观越装影算低持音书布复容须际验连"
+    "断深难近矿千周素技备半青省列约支般感便往历市构称太准精值号率维划选标写存候快效斯院查江型按格易置层"
+    "片始状厂京识适属圆包火调满县局照参红细引该铁首底液随失推竖隧拱顶腰脚肩仰墙侧左右衬砌环监测预警沉降"
+    "移荷载孔隙围岩钢筋混凝轴频模读序编注态初支喷射锚杆盾粘黏软砂埋径站桩井洞口盒仪感弦振累剪试项例湖河"
+    "州港桥街沪深圳津杭苏武汉宁都庆估校核校钟秒刻差"
+)
+_TRADITIONAL = (
+    "時間測點壓應變溫監鐵頂側襯環載鋼軸頻讀數編號備註記錄儀計傳圍預報沈驗試項線區斷徑樁臺台灣捷運潛"
+    "觀結構東場廠縣車橋標準電狀態單稱積"
+)
+_KOREAN = (
+    "이의가는을를에서로고하지기사자시일대리도수한정부전인상구어나아제스장적보주소조원동성공연화경신계위"
+    "개관문비유미치용방중내명실선호분간날짜측압력토온변터널천단벽우좌바닥링센값번하철역응침초월년면굴착"
+    "복라닝점현재평균최결과예울산강남북교량물질층심깊거"
+)
+_JAPANESE = (
+    "日時付刻間年月測定計点値圧土温度水位天端側壁左右覆工変応力荷重番号備考経過観地下鉄隧道坑内外部断面"
+    "予解析粘性東京大阪線区トンネルセグメリクサーひずみのとにをはがデタ"
+)
+_COMMON = {
+    "gb18030": frozenset(_SIMPLIFIED),
+    "cp950": frozenset(_SIMPLIFIED + _TRADITIONAL),
+    "cp949": frozenset(_KOREAN),
+    "euc_jp": frozenset(_JAPANESE),
+}
+_SIGNS = frozenset("（）：，、。；－℃°με²³　")
+EAST_ASIAN = tuple(_COMMON)
+
+
+def familiar_code_page(sample: bytes) -> str | None:
+    """The one code page in which most of a sample's foreign characters are common ones."""
+    shares = {}
+    for codec, common in _COMMON.items():
+        text = sample.decode(codec, errors="replace")
+        foreign = [char for char in text if not char.isascii() and char not in _SIGNS]
+        hits = sum(char in common for char in foreign)
+        shares[codec] = hits / len(foreign) if hits > 1 else 0
+    best, second = sorted(shares, key=shares.__getitem__, reverse=True)[:2]
+    return best if shares[best] > max(0.55, shares[second] + 0.2) else None
