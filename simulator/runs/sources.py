@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +17,8 @@ from simulator.errors import CaseError, Problem, one_line, quote
 
 if TYPE_CHECKING:
     from simulator.readings import ReadOptions, Series
+
+    _Reader = Callable[[bytes, str, Sequence[str | None], ReadOptions], list[Series]]
 
 
 def read_bytes(path: str | os.PathLike[str], limit: int, field: str = "") -> bytes:
@@ -49,8 +52,13 @@ def readings_path(document: Mapping[str, Any], folder: Path) -> Path | None:
     return None if name in (None, "") else folder / str(name).replace("\\", "/")
 
 
-def with_file_read(document: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """The case with `readings.file`, a path from `folder`, replaced by what the file holds."""
+def with_file_read(
+    document: dict[str, Any], folder: Path, read: "_Reader | None" = None
+) -> dict[str, Any]:
+    """The case with `readings.file`, a path from `folder`, replaced by what the file holds.
+
+    `read` stands in for `read_columns`, where many cases share a file.
+    """
     if document.get("sections") not in (None, ""):
         from simulator.runs.sections.files import with_files_read
 
@@ -58,7 +66,7 @@ def with_file_read(document: dict[str, Any], folder: Path) -> dict[str, Any]:
     path = readings_path(document, folder)
     if path is None:
         return document
-    from simulator.readings import MAX_BYTES, ReadOptions
+    from simulator.readings import MAX_BYTES, ReadOptions, read_columns
 
     readings = document["readings"]
     keys = ["file", *(option.name for option in fields(ReadOptions))]
@@ -77,9 +85,10 @@ def with_file_read(document: dict[str, Any], folder: Path) -> dict[str, Any]:
     options: dict[str, Any] = {key: str(value) for key, value in given.items() if key != "file"}
     data = read_bytes(path, MAX_BYTES, "readings.file")
     chosen = ReadOptions(**options)
-    gauges = _read_columns(data, path.name, columns or [None], chosen, "column")
+    in_file = partial(_read_columns, read or read_columns, data, path.name)
+    gauges = in_file(columns or [None], chosen, "column")
     # `unit` is the gauges' own.
-    heat = _read_columns(data, path.name, thermometers, replace(chosen, unit=None), "temperature")
+    heat = in_file(thermometers, replace(chosen, unit=None), "temperature")
     names = [series.name for series in gauges]
     for series in gauges:
         if names.count(series.name) > 1 and _copies(series, gauges) > 1:
@@ -102,13 +111,16 @@ def _columns_in(readings: Mapping[str, Any], key: str) -> list[str | None]:
 
 
 def _read_columns(
-    data: bytes, filename: str, columns: Sequence[str | None], options: "ReadOptions", key: str
+    read: "_Reader",
+    data: bytes,
+    filename: str,
+    columns: Sequence[str | None],
+    options: "ReadOptions",
+    key: str,
 ) -> list["Series"]:
     """`key` is the one that named the columns."""
-    from simulator.readings import read_columns
-
     try:
-        return read_columns(data, filename, columns, options) if columns else []
+        return read(data, filename, columns, options) if columns else []
     except CaseError as error:
         keys = {"": "file", "column": key}
         raise error.renamed(lambda field: f"readings.{keys.get(field, field)}") from None
