@@ -121,7 +121,7 @@ def test_temperatures_that_cannot_serve_are_refused(count, keys, words):
 
 @pytest.mark.parametrize("day", [4.5, 30.5, 400.5, 727.5])
 def test_a_step_is_told_from_growth(day):
-    found = record(load() - 70 * (day < DAYS), resets=[day])
+    found = record(load() - 70 * (day < DAYS), resets=day)
     assert step_of(found)[0] == pytest.approx(-70, abs=0.3)
     assert found.pressure == pytest.approx(load(), abs=0.3)
 
