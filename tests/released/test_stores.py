@@ -21,10 +21,12 @@ from simulator.reports.figures import drawings
 from tests.released import stores
 from tests.support.jobs import finished
 from tests.support.web import AS_BROWSER, served
+from worker.errors import SchemaError
 from worker.queue.firing import fire_due
 from worker.service import Service
 from worker.settings import Settings
-from worker.store import leases
+from worker.store import leases, tables, workers
+from worker.store.columns import Now
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/sqlite.sql"))
 
@@ -67,14 +69,19 @@ def upgrade(service):
     service.check()
 
 
+def bare_engine(settings):
+    """A way into the store that upgrades nothing."""
+    url = settings.database_url or f"sqlite:///{settings.database_file}"
+    return create_engine(url.replace("postgresql:", "postgresql+psycopg:"))
+
+
 def named(service, name):
     (job,) = service.jobs.list(search=name).items
     return job
 
 
 def test_every_row_comes_through_the_migrations(dump, settings):
-    url = settings.database_url or f"sqlite:///{settings.database_file}"
-    engine = create_engine(url.replace("postgresql:", "postgresql+psycopg:"))
+    engine = bare_engine(settings)
     (released := MetaData()).reflect(engine)
 
     def rows():
@@ -90,6 +97,21 @@ def test_every_row_comes_through_the_migrations(dump, settings):
         upgrade(service)
     assert rows() == before
     assert all(before.values())
+    engine.dispose()
+
+
+@pytest.mark.parametrize("release", RELEASES[:1], ids=lambda folder: folder.name)
+def test_no_upgrade_is_made_under_a_live_worker_of_the_release(dump, settings):
+    engine = bare_engine(settings)
+    old = {"name": "old", "version": "0.1.0", "concurrency": 1, "started_at": Now()}
+    with engine.begin() as connection:
+        connection.execute(tables.workers.insert().values(seen_at=Now(600), **old))
+    with Service(settings) as service:
+        with pytest.raises(SchemaError, match=r"a worker of clayload 0\.1\.0 is using it: old"):
+            upgrade(service)
+        with engine.begin() as connection:
+            workers.sign_off(connection, "old")
+        upgrade(service)
     engine.dispose()
 
 

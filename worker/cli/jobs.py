@@ -81,7 +81,9 @@ def show_job(job_id: JobArgument, form: FormatOption = Format.TABLE) -> None:
     happened = [(cell_text(event.at), event.type, event.detail) for event in events]
     used = Grid(["Series", "Revision"], [(name, str(number)) for name, number in revisions.items()])
     history = Grid(["When", "Event", "Detail"], happened)
-    return show([pairs(rows), "", *([used, ""] if job.other_series else []), history])
+    if job.other_series:
+        return show([pairs(rows), "", used, "", history])
+    return show([pairs(rows), "", history])
 
 
 @app.command()
