@@ -37,6 +37,8 @@ def choose_plot(result: Result) -> Plot | None:
         x, wanted = max(inputs, key=inputs.__getitem__), kind.headline
     else:
         x, wanted = next(iter(table), ""), kind.shown.get(name) or tuple(table)
+    if "utilisation" in table:  # other plain numbers, such as a ratio, would pass for one
+        wanted = tuple(column for column in wanted if column.endswith("utilisation"))
     series = _one_unit(result, table, [column for column in wanted if column != x])
     if not series:
         return _headline_plot(result)

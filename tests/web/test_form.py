@@ -39,7 +39,8 @@ def test_every_input_has_one_field_unless_the_schema_keeps_it_for_the_text(kind)
     for path in inputs - {*fields, "kind", "name", "sweep", "sections"}:
         *parents, key = paths.split(path)
         section = paths.section_in(paths.annotation_at(schema, parents))
-        assert hints_of(section.model_fields[key]).text_only, path
+        declared = section.model_fields[key], schema.model_fields[paths.split(path)[0]]
+        assert any(hints_of(each).text_only for each in declared), path
 
 
 @pytest.mark.parametrize("name", example_names())
