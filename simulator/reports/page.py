@@ -24,7 +24,6 @@ from simulator.reports.record import record_rows
 from simulator.reports.tables import Excerpt, excerpt, excerpts, row_count
 from simulator.reports.tunnel import Tunnel
 from simulator.result import Result, Table
-from simulator.runs.rows import SEPARATOR
 from simulator.runs.sections.statuses import sectioned
 from simulator.runs.sections.table import MOST_SECTIONS
 
@@ -137,15 +136,8 @@ def _by_section(result: Result) -> Iterator[Excerpt]:
         for name, values in tunnel.inputs().items()
     }
     yield from _blocks(result, "inputs_by_section", inputs, ["name"], [*inputs][1:], MOST_SECTIONS)
-    warned = [
-        (n, text) for n, text in zip(tunnel.names, tunnel.table["warnings"], strict=True) if text
-    ]
-    if warned and tunnel.judged:  # otherwise they stand beside each section already
-        table = {
-            "name": [name for name, _ in warned],
-            "warnings": [text.replace(SEPARATOR, " ") for _, text in warned],
-        }
-        yield excerpt(result, "warnings_by_section", table, MOST_SECTIONS)
+    if row_count(warnings := tunnel.own_warnings()):
+        yield excerpt(result, "further_warnings_by_section", warnings, MOST_SECTIONS)
 
 
 def _blocks(

@@ -53,7 +53,9 @@ def named_table(result: Result, name: str | None) -> Table:
 def excerpts(result: Result, most_rows: int) -> Iterator[Excerpt]:
     """The tables and columns that the kind chooses to show, thinned to `most_rows`."""
     if sectioned(result):
-        yield overview(result, most_rows)
+        tunnel = Tunnel(result)
+        yield overview(result, tunnel, most_rows)
+        yield from _reasons(tunnel, most_rows)
         return
     kind = kind_of(result)
     shown = kind.shown or dict.fromkeys(result.tables, ())
@@ -67,10 +69,10 @@ def excerpts(result: Result, most_rows: int) -> Iterator[Excerpt]:
             yield excerpt(result, name, chosen, most_rows)
 
 
-def overview(result: Result, most_rows: int, tunnel: Tunnel | None = None) -> Excerpt:
-    """A tunnel's sections, the worst first, down to `most_rows`."""
-    tunnel = tunnel or Tunnel(result)
+def overview(result: Result, tunnel: Tunnel, most_rows: int) -> Excerpt:
+    """A tunnel's sections, the worst first, down to `most_rows`. Their reasons are left out."""
     table = {name: values[:most_rows] for name, values in tunnel.overview().items()}
+    table.pop("reasons", None)
     shown = excerpt(result, "sections", table, most_rows)
     headings, columns = list(shown.headings), list(zip(*shown.rows, strict=True))
     rows = [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
@@ -82,8 +84,7 @@ def overview(result: Result, most_rows: int, tunnel: Tunnel | None = None) -> Ex
                 f" ({unit})" if (unit := unit_of(name)) else ""
             )
         columns[place] = tuple(
-            _section_cell(row, name) or ("" if name == "reasons" else text)
-            for row, text in zip(rows, columns[place], strict=True)
+            _section_cell(row, name) or text for row, text in zip(rows, columns[place], strict=True)
         )
     more = f"The worst {most_rows:,} of {len(tunnel.names):,}; CSV, JSON and the workbook have all."
     return shown._replace(
@@ -94,9 +95,22 @@ def overview(result: Result, most_rows: int, tunnel: Tunnel | None = None) -> Ex
     )
 
 
+def _reasons(tunnel: Tunnel, most_rows: int) -> Iterator[Excerpt]:
+    rows: list[tuple[str, ...]] = [
+        (tunnel.names[row], tunnel.words[tunnel.statuses[row]], tunnel.reasons[row])
+        for row in tunnel.worst_first[:most_rows]
+        if tunnel.reasons[row]
+    ]
+    if rows:
+        title = "Reasons" if tunnel.judged else "Remarks"
+        yield Excerpt("reasons", title, ["Name", "Status", title], rows, [False] * 3, "")
+
+
 def _section_cell(row: Mapping[str, Any], name: str) -> str | None:
     """A cell that is not best shown to its column's number of places."""
     value = row[name]
+    if value is None and name.endswith("_day"):
+        return "not reached" if row.get("limit_kpa") or row.get("capacity_kpa") else None
     if not isinstance(value, float):
         return value if isinstance(value, str) else None
     if name.endswith("_day"):

@@ -21,6 +21,7 @@ STATUS_WORDS = {"alert": "Alert", ERROR: "No result", "watch": "Watch", "ok": "O
 UNJUDGED_WORDS = {ERROR: STATUS_WORDS[ERROR], "ok": "Worked out"}
 _LOAD = "_final_kpa"
 _MIXED_LOAD = "final_pressure_kpa"
+_FORCES = ("_kpa", "_kn", "_kn_per_m")
 _BAND = ("_p05", "_p95")
 _BOUNDS = ("overburden_kpa", "limit_kpa")
 
@@ -65,9 +66,9 @@ class Tunnel:
 
     @cached_property
     def worst_first(self) -> list[int]:
-        """The rows by status, and then by how much of their capacity or their limit they use."""
+        """The rows by status, and then by their share of a capacity or a limit, or their load."""
         shares = self.table.get("utilisation") or [None] * len(self.names)
-        if not any(shares) and self.profiles and self.profiles[0].name.endswith("_kpa"):
+        if not any(shares) and self.profiles and self.profiles[0].name.endswith(_FORCES):
             name, columns = self.profiles[0]
             limits = columns.get("limit_kpa") or [1.0] * len(self.names)
             shares = [v and top and v / top for v, top in zip(columns[name], limits, strict=True)]
@@ -109,6 +110,19 @@ class Tunnel:
             for name, values in columns.items()
             if any(value is not None for value in values)
         }
+
+    def own_warnings(self) -> Table:
+        """Each section's warnings, but for its reasons and those that the whole gives of all."""
+        everywhere = f"In {len(self.names):,} of {len(self.names):,} sections: "
+        said = {text.removeprefix(everywhere) for text in self._result.warnings}
+        own = {
+            name: " ".join(t for t in texts.split(SEPARATOR) if t not in said and t not in reason)
+            for name, texts, reason in zip(
+                self.names, self.table["warnings"], self.reasons, strict=True
+            )
+            if texts
+        }
+        return {"name": [n for n in own if own[n]], "warnings": list(filter(None, own.values()))}
 
     def inputs(self) -> Table:
         """What each section replaces, in the order typed."""

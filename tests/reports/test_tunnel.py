@@ -71,7 +71,7 @@ def test_the_report_and_the_workbook_leave_out_no_section_and_keep_names_as_text
     names = [*AWKWARD_NAMES, *(f"Ring {number}." for number in range(250))]
     result = forecasts(*({"name": n, "tunnel.cover": 20 + i / 9} for i, n in enumerate(names)))
     page = export(result, "html").decode()
-    assert all(page.count(f">{name}</td>") == 2 for name in names[5:])
+    assert all(page.count(f">{name}</td>") >= 2 for name in names[5:])
     assert "<script" not in page
     book = openpyxl.load_workbook(io.BytesIO(export(result, "xlsx")))
     assert [row[0] for row in book["Worst first"].values][1:] == names[::-1]

@@ -16,9 +16,9 @@ from simulator.errors import CaseError, Problem, quote
 from simulator.kind import Kind, Outcome, Progress
 from simulator.result import Scalar, Table
 from simulator.runs.inputs import describe_inputs, typed_text
-from simulator.runs.rows import Rows, stack
+from simulator.runs.rows import SEPARATOR, Rows, stack
 from simulator.runs.sections.readings import with_own_readings
-from simulator.runs.sections.statuses import ERROR, STATUSES, row_statuses
+from simulator.runs.sections.statuses import ERROR, STATUSES, row_reasons, row_statuses
 from simulator.runs.sections.table import Entry, base_of, chainage_of, entries_without_files
 from simulator.runs.sources import Stored, series_named, with_stored
 from simulator.runs.study import PART_SECONDS, PROBES, Study
@@ -118,7 +118,8 @@ class Sections(Study):
             "seed": None if "uncertainty.seed" in self._keys else self._seed(table),
             "varied": self._varied,
         }
-        return Outcome(summary, {"sections": table}, self._warnings(table, errors), provenance)
+        warnings = self._warnings({"warnings": _besides_reasons(table)}, errors)
+        return Outcome(summary, {"sections": table}, warnings, provenance)
 
     def describe(self, document: Mapping[str, Any]) -> list[dict[str, Any]]:
         varied = [
@@ -197,6 +198,14 @@ def _chainage_or_none(entry: Entry) -> float | None:
     with suppress(CaseError):
         return chainage_of(entry.chainage)
     return None
+
+
+def _besides_reasons(table: Table) -> list[str]:
+    """Each row's warnings, without those that explain its status."""
+    return [
+        SEPARATOR.join(text for text in (texts or "").split(SEPARATOR) if text not in reason)
+        for texts, reason in zip(table["warnings"], row_reasons(table), strict=True)
+    ]
 
 
 def _reasons(names: list[str], statuses: list[str]) -> str:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from simulator.analyses.registry import get_kind, kind_name
+from simulator.cases.readings import listed
 from simulator.errors import CaseError, Problem, quote
 from simulator.runs.sections.readings import with_own_readings
 from simulator.runs.sections.table import base_of, names_a_file, read_entries
@@ -44,11 +45,16 @@ def with_files_read(document: dict[str, Any], folder: Path) -> dict[str, Any]:
         return document
     if not any(key.startswith("readings.") for each in entries for key in each.changes):
         return document | with_file_read(base, folder)
+    from simulator.runs.sections.columns import SharedColumns
+
+    keys = ("readings.column", "readings.temperature")
+    named = (name for each in entries for key in keys for name in listed(each.changes.get(key)))
+    shared = SharedColumns(str(name) for name in named if isinstance(name, str | int))
     read: dict[str, Any] = {}
 
     def fill(alone: dict[str, Any]) -> dict[str, Any]:
         if (key := json.dumps(alone.get("readings"))) not in read:
-            read[key] = with_file_read(alone, folder).get("readings")
+            read[key] = with_file_read(alone, folder, shared).get("readings")
         return {"readings": read[key]}
 
     return with_own_readings(base, entries, fill)

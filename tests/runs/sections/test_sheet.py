@@ -10,6 +10,8 @@ import xlsxwriter
 import simulator
 from simulator import CaseError
 from simulator.cases.documents import toml_text
+from simulator.readings import ReadOptions
+from simulator.runs.sections import columns
 from simulator.runs.sections.sheet import read_sections
 from simulator.runs.sections.table import MOST_SECTIONS, chainage_of
 from simulator.runs.sources import load_case
@@ -52,11 +54,14 @@ def workbook(**sheets):
         'Ring 1;1.240;24,5;04.03.2019;="0412";wet, leaking\r\n;;;;;\r\n'
         "Ring 2;1.250,5;25;14.03.2019;B;\r\n\r\nEnd\r\n",
         "\ufeffSECTION\tchainage_m\tTunnel cover\tBuilt on\tSeries\t# by\n\t\t(m)\tmm/dd/yyyy\t\t\n"
-        "Ring 1\t1+240\t24.5\t03/04/2019\t0412\tx\n# a comment\nRing 2\t1+250.5\t25\t14 Mar 2019\tB\t\n",
+        "Ring 1\t1+240\t24.5\t03/04/2019\t0412\tx\n# a comment\n"
+        "Ring 2\t1+250.5\t25\t14 Mar 2019\tB\t\n",
         ',name,chainage,cover,built,gauge\n0,Ring 1,"1,240",24.5 m,43528,0412\n'
         ',name,chainage,cover,built,gauge\n1,Ring 2,"1,250.5",25 m,43538,B\n',
-        'Ring,Notes,Chainage,Cover (m),Built,Gauge\nRing 1,"wet,\nand cold",1240,24.5,2019-03-04,0412\n'
-        "Ring 2,,1250.5,25,2019-03-14,B\n-----\nTotal,,2490.5,49.5,,\nChecked by: the site office\n",
+        'Ring,Notes,Chainage,Cover (m),Built,Gauge\n'
+        'Ring 1,"wet,\nand cold",1240,24.5,2019-03-04,0412\n'
+        "Ring 2,,1250.5,25,2019-03-14,B\n-----\nTotal,,2490.5,49.5,,\n"
+        "Checked by: the site office\n",
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
@@ -74,7 +79,7 @@ def test_a_blank_leaves_the_cases_value_and_a_spreadsheets_error_does_not():
 
 def test_a_cell_may_hold_a_distribution_a_list_or_an_item_of_one():
     text = (
-        "name;relaxation.beta;readings.series;ground.overlying[0].thickness (cm);stages.0.at;Limit\n"
+        "name;beta;readings.series;ground.overlying[0].thickness (cm);stages.0.at;Limit\n"
         'A;{distribution = "normal", mean = 0.1, sd = 0.01};["a", "b"];300;1 Jan 2030;0,5 MPa\n'
     )
     assert read(text) == [
@@ -158,6 +163,20 @@ def test_each_section_takes_its_own_column_of_the_cases_logger_file(tmp_path):
         alone = simulator.run(changed(case, own | {"readings.file": tmp_path / "logger.csv"}))
         assert {name: table[name][row] for name in alone.summary} == alone.summary
     assert "file" not in load_case(tmp_path / "case.toml")["readings"]
+
+
+def test_a_logger_file_is_read_once_for_all_its_columns_and_a_bad_one_stands_alone(monkeypatch):
+    passes, honest = [], columns.read_columns
+    monkeypatch.setattr(columns, "read_columns", lambda *a: passes.append(a[2]) or honest(*a))
+    names, options = [f"G{number}" for number in range(8)], ReadOptions()
+    rows = [["Day", *names], *([day, *(day + 10 * n for n in range(8))] for day in (1, 2, 3))]
+    data = "\n".join(",".join(map(str, row)) for row in rows).encode()
+    shared = columns.SharedColumns([*names, "absent"])
+    with pytest.raises(CaseError, match="absent"):
+        shared(data, "a.csv", ["absent"], options)
+    firsts = [shared(data, "a.csv", [name], options)[0].value[0] for name in names]
+    assert firsts == list(range(1, 80, 10))
+    assert passes == [["absent"], names]
 
 
 def test_a_file_of_sections_is_not_written_over(clayload):

@@ -48,7 +48,7 @@ class Listing:
     def of(cls, result: Result) -> Self:
         """Every section of a result."""
         tunnel = Tunnel(result)
-        shown, columns = overview(result, MOST_SECTIONS, tunnel), list(tunnel.overview())
+        shown, columns = overview(result, tunnel, MOST_SECTIONS), list(tunnel.overview())
         kept = [i for i, name in enumerate(columns) if name not in ("name", "status", "reasons")]
         rows = [
             Row(cells[0], tunnel.statuses[row], tuple(cells[i] for i in kept), tunnel.reasons[row])
