@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 import signal
 import subprocess
 from pathlib import Path
@@ -9,6 +10,7 @@ import pytest
 import simulator
 from tests.support.cases import METRO, metro
 from tests.support.commands import CLAYLOAD
+from tests.support.jobs import comparison, elapsed
 from tests.support.servers import PASSWORD, until
 from worker.service import Service
 
@@ -140,3 +142,20 @@ def test_a_backup_opens_as_a_database(clayload, case_file, monkeypatch):
     assert clayload("db", "backup", "copy.db").code == 0
     monkeypatch.setenv("CLAYLOAD_DATABASE_URL", "sqlite:///copy.db")
     assert clayload("jobs", "show", job).code == 0
+
+
+def test_show_case_and_diff_give_the_revision_of_every_series(clayload, case_file):
+    sections = [{"name": name, "readings.series": name} for name in ("crown", "wall", "absent")]
+    file = case_file(comparison() | {"readings": {}, "sections": sections})
+    with Service() as service:
+        for name in ("crown", "wall"):
+            service.series.add(name, elapsed(range(1, 20)))
+        first = submit(clayload, file)
+        service.series.add("wall", elapsed([30]))
+    second = submit(clayload, file)
+    shown = clayload("jobs", "show", second, "--format", "json").data
+    assert (shown["series"], shown["revisions"]) == ("crown", {"crown": 1, "wall": 2})
+    assert re.search(r"wall +2", clayload("jobs", "show", second).out)
+    assert "# Series wall, revision 1\n" in clayload("jobs", "case", first).out
+    (change,) = clayload("jobs", "diff", first, second, "--format", "json").data
+    assert ("wall" in change["name"], change["before"], change["after"]) == (True, 1, 2)

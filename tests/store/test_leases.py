@@ -4,7 +4,7 @@ from contextlib import suppress
 import pytest
 
 from tests.support.jobs import event_types, forecast
-from worker.store import jobs, leases, workers
+from worker.store import jobs, leases, turns, workers
 from worker.store.columns import pack, pack_document
 from worker.store.leases import LeaseLostError
 
@@ -42,6 +42,35 @@ def test_racing_workers_claim_each_step_once(do):
     with ThreadPoolExecutor(6) as pool:
         taken = [step for steps in pool.map(drain, range(6)) for step in steps]
     assert sorted(taken) == sorted(expected)
+
+
+def test_processes_that_store_claim_and_move_lots_at_once_never_deadlock(do, service):
+    do(workers.beat, "w", 1)
+    new = jobs.NewJob("any", None, "", 1, b"")
+    added = [add(do, 8), *do(jobs.add_all, [new] * 20), add(do, 8), *do(jobs.add_all, [new] * 20)]
+
+    def store_and_claim(connection, lease):
+        if lease.parts == 1 or lease.joins:
+            leases.succeed(connection, lease, pack(b""), {}, None)
+        else:
+            leases.save_part(connection, lease, pack(b""))
+        return leases.claim_another(connection, "w", 1, 60)
+
+    def drain(_):
+        held = None
+        while True:
+            with suppress(LeaseLostError):
+                if not (held := held or claim(do)):
+                    return
+                if held.lot:
+                    do(turns.set_back, held.lot, 1)
+                held = do(store_and_claim, held.lease)
+
+    with ThreadPoolExecutor(5) as pool:
+        list(pool.map(drain, range(5)))
+    for job in added:
+        steps = job.parts + (job.parts > 1)
+        assert event_types(service, job) == ["queued", *["started"] * steps, "succeeded"]
 
 
 def test_a_holder_that_has_lost_its_lease_can_change_nothing(do, service):
