@@ -77,7 +77,9 @@ class Ground(Section):
 
     unit_weight: _UnitWeight = words("Unit weight", "Total, not buoyant.")
     friction_angle: Annotated[float, FRICTION_ANGLE.or_distribution] | None = words(
-        "Friction angle", "Peak drained angle. It sets the yielding width of a circle or a box.", None
+        "Friction angle",
+        "Peak drained angle. It sets the yielding width of a circle or a box.",
+        None,
     )
     surcharge: Annotated[float, STRESS.or_distribution] = words(
         "Surcharge", "Uniform pressure on the ground surface.", 0.0
@@ -103,7 +105,7 @@ class Clay(Ground):
     """Ground with what a site investigation gives for a clay, at the tunnel's axis."""
 
     undrained_strength: Annotated[float, Quantity(Dimension.PRESSURE, 1, 5e4, True)] | None = words(
-        "Undrained strength, su", "At the axis.", None, advanced=True
+        "Undrained strength", "su, at the axis.", None, advanced=True
     )
     shear_modulus: Annotated[float, Quantity(Dimension.PRESSURE, 100, 1e8, True)] | None = words(
         "Shear modulus, G", "The secant value near 1 % strain: Eu/3.", None, advanced=True

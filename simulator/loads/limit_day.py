@@ -7,7 +7,7 @@ import numpy as np
 
 from simulator.loads.lining import Lining
 from simulator.loads.registry import Model
-from simulator.mechanics.arrays import Array
+from simulator.mechanics.arrays import Array, floats
 
 _EARLIEST_DAY = 1e-12
 _TOLERANCE = 2e-13  # in ln t
@@ -39,7 +39,7 @@ def _solve(lining: Lining, model: Model, count: int) -> Array:
         reached = _excess(lining, model, stage, np.array([[start], [end]])) >= 0
         at_start, at_end = reached & np.isinf(days)
         days[at_start] = start
-        if crossings := np.count_nonzero(crossing := at_end & ~at_start):
+        if crossings := int(np.count_nonzero(crossing := at_end & ~at_start)):
             part = lining if crossings == count else lining.take(crossing)
             low, high = np.log(np.maximum((start, end), _EARLIEST_DAY))
             narrow = _zoom if crossings <= _FEW else _halve
@@ -51,7 +51,7 @@ def _solve(lining: Lining, model: Model, count: int) -> Array:
 
 
 def _excess(lining: Lining, model: Model, stage: int, time: Array) -> Array:
-    return lining.at(time, stage).pressure(model) - np.asarray(lining.limit)
+    return floats(lining.at(time, stage).pressure(model) - np.asarray(lining.limit))
 
 
 def _halve(excess: _Excess, low: float, high: float, count: int) -> Array:
@@ -60,7 +60,7 @@ def _halve(excess: _Excess, low: float, high: float, count: int) -> Array:
     for _ in range(_HALVINGS):
         width /= 2
         start += width * (excess(np.exp(start + width)) < 0)
-    return start + width
+    return floats(start + width)
 
 
 def _zoom(excess: _Excess, start: float, end: float, count: int) -> Array:

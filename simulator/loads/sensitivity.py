@@ -46,7 +46,7 @@ def sensitivity(case: LiningCase, progress: Progress = no_progress) -> dict[str,
             same = index >= 2 and not reads(model, paths[index - 2])
             loads[index] = loads[0] if same else _final_load(lining.take(rows), model)
         varies = np.ptp(loads[0]) > 1e-9 * np.abs(loads[0]).max()
-        matrices = {"f_A": loads[0], "f_B": loads[1], "f_AB": loads[2:]}
+        matrices: Any = {"f_A": loads[0], "f_B": loads[1], "f_AB": loads[2:]}
         found = sobol_indices(func=matrices, n=len(rows))
         for name in ("first_order", "total_order"):
             indices = np.reshape(getattr(found, name), (2, len(paths)))[0]

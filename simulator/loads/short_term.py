@@ -205,8 +205,8 @@ SHORT_TERM = Theory(
         "They take one uniform clay with one modulus, K0 near 1, no gravity and no ground surface."
         " The shear modulus and the volume loss govern the short-term load, and neither is well"
         " known.",
-        "Neither is validated. Against the one field case tried, with assumed inputs, the growth"
-        " came too early.",
+        "Neither is validated. In the one field case tried, with assumed inputs, both were too high"
+        " after a year, and consolidation's growth came too early.",
     ),
     labels={
         "axis_stress_kpa": "Overburden at the axis",

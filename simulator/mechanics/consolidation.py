@@ -241,7 +241,7 @@ class _Rings:
         """G·γp that would bring each cell's shear stress back to the drained envelope."""
         needed = self.excess[0] * v - self.reserve
         needed.ravel()[:-1] += self.excess[1].ravel()[:-1] * v.ravel()[1:]
-        return needed
+        return floats(needed)
 
 
 def _march(site: Site, grid: Grid) -> Array:
@@ -261,4 +261,5 @@ def _march(site: Site, grid: Grid) -> Array:
         needed = rings.slip_needed(v)
         yielding, slip = needed > slip, np.maximum(slip, needed)
         found[0, step] = np.einsum("ij,ij->i", slip, rings.load_weights)
+    found[1, :, np.isinf(site.leakage)] = 0  # and not the rounding that is left
     return found

@@ -20,7 +20,7 @@ _LONGEST = 40.0
 
 def coupling(rate: ArrayLike, shear_modulus: ArrayLike, stiffness: ArrayLike) -> Array:
     """ε = ψ·K/(K + 2G): the rate of creep, less what a soft lining gives way to."""
-    return floats(floats(rate) * stiffness / (floats(stiffness) + 2 * floats(shear_modulus)))
+    return floats(floats(rate) / (1 + 2 * floats(shear_modulus) / floats(stiffness)))
 
 
 def share_carried(time: ArrayLike, t0: ArrayLike, epsilon: ArrayLike) -> Array:
@@ -28,7 +28,7 @@ def share_carried(time: ArrayLike, t0: ArrayLike, epsilon: ArrayLike) -> Array:
 
     y0/y = 1 + ε·ℓ + ε²·H(ε, ℓ). The first two terms are the usual quasi-elastic estimate.
     """
-    epsilon, cycles = floats(epsilon), np.log1p(floats(time) / t0)
+    epsilon, cycles = floats(epsilon), np.log1p(floats(time) / floats(t0))
     across = np.minimum(cycles, _LONGEST)
     across = across / (_HALF_WAY + across) * _COLUMNS
     down = epsilon * (_ROWS / MOST_RATE)

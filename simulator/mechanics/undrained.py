@@ -17,14 +17,15 @@ def lining_stiffness(
     modulus: ArrayLike, poisson: ArrayLike, thickness: ArrayLike, radius: ArrayLike
 ) -> Array:
     """K = E·t/((1 − ν²)·R), so that a thin ring carries p = K·δe."""
-    return floats(floats(modulus) * thickness / ((1 - floats(poisson) ** 2) * radius))
+    plane_modulus = floats(modulus) / (1 - floats(poisson) ** 2)
+    return floats(plane_modulus * floats(thickness) / floats(radius))
 
 
 def convergence(release: ArrayLike, strength: ArrayLike, shear_modulus: ArrayLike) -> Array:
     """e(y) = y/2G up to y = su, and (su/2G)·exp(y/su − 1) beyond."""
-    ratio = floats(release) / strength
+    ratio = floats(release) / floats(strength)
     reach = np.where(ratio <= 1, ratio, np.exp(np.minimum(ratio - 1, _MOST_EXPONENT)))
-    return floats(reach * strength / (2 * floats(shear_modulus)))
+    return floats(reach * floats(strength) / (2 * floats(shear_modulus)))
 
 
 def short_term_pressure(
@@ -42,7 +43,7 @@ def short_term_pressure(
 
     su = floats(strength)
     n = floats(stiffness) / (2 * floats(shear_modulus))
-    a = floats(stress) + floats(stiffness) * gap
+    a = floats(stress) + floats(stiffness) * floats(gap)
     elastic = a / (1 + n)
     omega = wrightomega(np.maximum(a / su, 1 + n) - 1 + np.log(n))
     release = np.where(elastic <= su, elastic, su * (1 + np.log(omega / n)))

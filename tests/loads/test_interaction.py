@@ -106,6 +106,12 @@ def test_the_pore_pressure_ends_at_the_steady_seepages(leak, table):
     assert found["consolidation_final_pore_kpa"] == pytest.approx(steady, abs=0.01)
 
 
+def test_behind_a_draining_lining_there_is_no_pore_pressure_after_the_first_moment():
+    history = run({"consolidation.lining_permeability": "draining"}).tables["history"]
+    assert history["consolidation_pore_kpa"][0] < 0
+    assert history["consolidation_pore_kpa"][1:] == [0, 0, 0]
+
+
 @pytest.mark.parametrize("model", MODELS)
 def test_the_limit_is_reached_on_its_day(model):
     day = run({"limit.hoop_thrust": 400}).summary[f"{model}_limit_day"]
