@@ -8,7 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import simulator
-from benchmarks.calibration import SCENARIOS, accuracy
+from benchmarks.calibration import accuracy
+from benchmarks.synthetic import SCENARIOS
 from simulator import CaseError
 from simulator.runs.plan import prepare
 from tests.support.cases import between, changed, forecasts, normal, uniform
@@ -65,9 +66,9 @@ def test_a_floor_that_is_not_reached_is_only_capped():
 
 @pytest.mark.slow
 def test_the_band_holds_the_truth_under_noise_that_it_is_not_told_of():
-    found = accuracy(SCENARIOS["daily"], range(900, 940))
-    assert found["held"] >= 0.8  # a true 90 % passes this with 98 % of seeds
-    assert found["width"] < 0.08
+    found = accuracy(SCENARIOS["daily"], range(900, 940)).arch
+    assert found.held >= 0.8  # a true 90 % passes this with 98 % of seeds
+    assert found.width < 0.08
 
 
 def test_the_history_has_ordered_bands_that_agree_with_the_summary(usual):

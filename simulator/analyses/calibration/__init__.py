@@ -3,14 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from simulator.analyses import forecast
 from simulator.analyses.calibration import about
 from simulator.analyses.calibration.backtest import backtest
 from simulator.analyses.calibration.checks import calibration_checks, prior_notes
-from simulator.analyses.calibration.ensemble import Readings, histories_from
 from simulator.analyses.calibration.ensemble.verdict import laws
+from simulator.analyses.calibration.fitting import HISTORIES, fit_record
 from simulator.analyses.calibration.outlook import (
     ensemble_at,
     levels_at,
@@ -18,42 +16,36 @@ from simulator.analyses.calibration.outlook import (
     parameters,
     typical_lining,
 )
-from simulator.analyses.calibration.posterior import FEWEST_READINGS, Fitter, Posterior, lead_of
+from simulator.analyses.calibration.posterior import FEWEST_READINGS, Posterior, lead_of
 from simulator.analyses.calibration.saved import saved_case
 from simulator.analyses.calibration.unknowns import priors_of
 from simulator.analyses.forecast.values import summary
 from simulator.cases.monitoring import ENSEMBLE, CalibrationCase
 from simulator.errors import CaseError
 from simulator.inference import sampling
-from simulator.inference.noise import spikes_in
 from simulator.kind import Kind, Outcome, Progress, Words, within
 from simulator.loads.ages import history_days
 from simulator.loads.inputs import unused
 from simulator.loads.model import Theory
 from simulator.loads.registry import MODULES, Model, fitted_models, get_model, models_in, models_of
-from simulator.mechanics.arrays import Mask
 from simulator.monitoring.checklist import checklist, joined, status
 from simulator.monitoring.checks import shared_checks
 from simulator.monitoring.chief import check_chief, chief_in
 from simulator.monitoring.gauges.about import with_gauges
 from simulator.monitoring.inline_readings import SECONDS_PER_READING
-from simulator.monitoring.record import Record, check_readings, record_of
+from simulator.monitoring.record import check_readings, record_of
 from simulator.monitoring.residuals import residuals
 
 _LEAST_TOLERANCE = 0.01
-_HISTORIES = 4096
 
 
 def analyse(case: CalibrationCase, progress: Progress) -> Outcome:
     """The ensemble and each model fitted to the readings, with bands, a back-test and a status."""
     case, left_out = _without_unfitted_models(case)
-    record, chief = record_of(case), case.monitoring.model
-    fitter = Fitter(case, record.level, np.random.default_rng(case.uncertainty.seed))
-    kept, fits = _fit(fitter, record, within(progress, 0.0, 0.3))
-    lead, readings = fits[lead_of(case)], Readings(record.days[kept], record.pressure[kept])
-    typical = typical_lining(lead)
-    histories = histories_from(fitter, typical, readings, _HISTORIES, within(progress, 0.3, 0.55))
-    test = backtest(fitter, record, kept, typical, histories, fits, within(progress, 0.55, 0.85))
+    fitted = fit_record(case, within(progress, 0.0, 0.5))
+    _, record, kept, fits, typical, histories = fitted
+    chief, lead = case.monitoring.model, fits[lead_of(case)]
+    test = backtest(fitted, within(progress, 0.5, 0.85))
     ahead = outlook(typical, histories, fits, within(progress, 0.85, 1.0))
     curves = {ENSEMBLE: ensemble_at(histories, record.days)[1]}
     curves |= {model: levels_at(fit, record.days)[1] for model, fit in fits.items()}
@@ -67,7 +59,7 @@ def analyse(case: CalibrationCase, progress: Progress) -> Outcome:
     }
     checks = [
         *shared_checks(case, record, bands, ahead.summary),
-        *calibration_checks(fitter, record, kept, histories, fits, curves, test),
+        *calibration_checks(fitted, curves, test),
     ]
     more = {f"backtest_{name}_kpa": curve for name, curve in test.curves.items()}
     cautions = _cautions(case, fits, ahead.summary[f"{lead.model}_limit_day"])
@@ -95,21 +87,6 @@ def _without_unfitted_models(case: CalibrationCase) -> tuple[CalibrationCase, li
         f"A calibration does not fit {m.phrase}, so [{m.section}] is not used." for m in models
     ]
     return case.model_copy(update={model.section: None for model in models}), notes
-
-
-def _fit(fitter: Fitter, record: Record, progress: Progress) -> tuple[Mask, dict[Model, Posterior]]:
-    """The readings that are not spikes under every model, and each model's fit to them."""
-    days, pressure, count = record.days, record.pressure, fitter.case.uncertainty.samples
-    starts, kept = {}, np.zeros(len(record), dtype=bool)
-    for model in fitted_models(fitter.case):
-        progress(0.0)
-        starts[model] = fitter.rough(model, days, pressure)
-        kept |= ~spikes_in(pressure - fitter.curve(model, starts[model], days), record.level)
-    fits = {}
-    for index, (model, start) in enumerate(starts.items()):
-        step = within(progress, index / len(starts), (index + 1) / len(starts))
-        fits[model] = fitter.full(model, start, days[kept], pressure[kept], count, step)
-    return kept, fits
 
 
 def _cautions(
@@ -152,7 +129,7 @@ def effort(case: CalibrationCase) -> float:
     fitting = (0.25 + (0.12 + 1e-5 * case.uncertainty.samples) * stirring) * (
         1 + len(case.stages) / 8
     )
-    fitting += len(history_days(case)) * _HISTORIES * 4e-8
+    fitting += len(history_days(case)) * HISTORIES * 4e-8
     return fitting + forecast.effort(case) + case.readings.count * SECONDS_PER_READING
 
 

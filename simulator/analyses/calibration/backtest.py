@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from simulator.analyses.calibration.ensemble import Histories, Readings, histories_from
+from simulator.analyses.calibration.fitting import Fitted
 from simulator.analyses.calibration.outlook import ensemble_at, levels_at
 from simulator.analyses.calibration.posterior import FEWEST_READINGS, Fitter, Posterior
 from simulator.analyses.calibration.unknowns import pressures
 from simulator.cases.monitoring import ENSEMBLE
 from simulator.inference.noise import Noise
 from simulator.kind import Progress, within
-from simulator.loads.lining import Lining
 from simulator.loads.registry import Model
 from simulator.mechanics.arrays import Array, Mask
 from simulator.mechanics.empirical import Hyperbola, LogLaw, fit_hyperbola, fit_log_law
@@ -46,16 +46,9 @@ class Backtest:
     bands: dict[Model, Band]
 
 
-def backtest(
-    fitter: Fitter,
-    record: Record,
-    kept: Mask,
-    typical: Lining,
-    ensemble: Histories,
-    whole: Mapping[Model, Posterior],
-    progress: Progress,
-) -> Backtest:
-    """On the readings that are `kept`. With too few, the bands are those of the whole fits."""
+def backtest(fitted: Fitted, progress: Progress) -> Backtest:
+    """On the readings that are not spikes. With too few, the bands are those of the whole fits."""
+    fitter, record, kept, whole, typical, ensemble = fitted
     case, table = fitter.case, {name: list[Any]() for name in _COLUMNS}
     if kept.sum() < FEWEST_FOR_BACKTEST:
         bands = _predictions(ensemble, whole, record, kept, fitter.drift)[1]

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from simulator.analyses.calibration.backtest import FEWEST_FOR_BACKTEST, Backtest, plain_fits
-from simulator.analyses.calibration.ensemble import Histories
 from simulator.analyses.calibration.ensemble.checks import ensemble_checks
+from simulator.analyses.calibration.fitting import Fitted
 from simulator.analyses.calibration.outlook import width_ratio
 from simulator.analyses.calibration.posterior import FEWEST_READINGS, Fitter, Posterior, lead_of
 from simulator.cases.monitoring import ENSEMBLE, WIDE_PRIORS, CalibrationCase, WidePrior
@@ -14,7 +14,7 @@ from simulator.inference.sampling import share_text
 from simulator.loads.ages import age_text
 from simulator.loads.lining import Lining
 from simulator.loads.registry import Model
-from simulator.mechanics.arrays import Array, Mask
+from simulator.mechanics.arrays import Array
 from simulator.mechanics.relaxation import floor_time
 from simulator.monitoring.checklist import Check
 from simulator.monitoring.chief import chief_of, phrase_of
@@ -31,15 +31,10 @@ _MANY_SPIKES = 0.05
 
 
 def calibration_checks(
-    fitter: Fitter,
-    record: Record,
-    kept: Mask,
-    histories: Histories,
-    fits: Mapping[Model, Posterior],
-    curves: Mapping[Model, Array],
-    test: Backtest,
+    fitted: Fitted, curves: Mapping[Model, Array], test: Backtest
 ) -> Iterator[Check]:
-    """`curves` has each median at the readings. `kept` marks those that are not spikes."""
+    """`curves` has each median at the readings."""
+    fitter, record, kept, fits, _, histories = fitted
     case, days, pressure = fitter.case, record.days[kept], record.pressure[kept]
     chief, plain, fit = chief_of(case), _plain_rmse(fitter, days, pressure), fits[lead_of(case)]
     residuals = {m: without_drift(days, pressure - curves[m][kept], fitter.drift) for m in fits}

@@ -1,7 +1,8 @@
 """The ensemble's load histories: its draws, with an allowance for every rival being wrong.
 
-With r the log cycles of time beyond the last reading, a draw's growth to come is multiplied by
-exp(pace·√r·z), and it gains turn·r·t times the growth so far. z is normal, and t has heavy tails.
+A draw's growth to come is multiplied by 1 + pace·z, or by nil if that is negative. For each log
+cycle beyond the last reading, it also gains turn·t times the growth so far. z is normal, and t has
+heavy tails.
 """
 
 from collections.abc import Iterator
@@ -24,14 +25,14 @@ _SEARCH_POINTS, _SEARCH_CYCLES = 240, 7
 
 
 class Allowance(NamedTuple):
-    """Its sizes, each for one log cycle of time."""
+    """Its sizes."""
 
-    stray: float  # how far the load strays from any law within the record, over the growth so far
-    pace: float  # the standard deviation of the log of the factor on the growth to come
-    turn: float  # the scale of a change of course, as a share of the growth so far
+    stray: float  # how far the load strays from any law in a log cycle, over the growth so far
+    pace: float  # the standard deviation of the factor on the growth to come
+    turn: float  # the scale of a change of slope per log cycle, over the growth so far
 
 
-ALLOWANCE = Allowance(stray=0.03, pace=0.3, turn=0.02)
+ALLOWANCE = Allowance(stray=0.03, pace=0.25, turn=0.03)
 
 
 @dataclass(frozen=True)
@@ -70,10 +71,9 @@ class Histories:
             ages = np.append(ensemble.last_day, days[ahead])
             held = ensemble.curves(ages, np.full(len(ages), loading.stage_at(ages)[0]), self.draws)
             reach = np.log10(ages[1:, None] / ages[0])
-            factor = np.exp(self.allowance.pace * np.sqrt(reach) * pace)
             unknown = self.doubts.scarcity * loading.top / 4 * np.sqrt(np.minimum(reach, 1))
             loads[ahead] += (
-                (factor - 1) * (held[1:] - held[0])
+                np.maximum(self.allowance.pace * pace, -1) * (held[1:] - held[0])
                 + self.allowance.turn * ensemble.scale * reach * turn
                 + unknown * doubt
             )

@@ -1,5 +1,6 @@
 """Fitting and weighing the rivals, and drawing load histories from them all."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,9 +9,10 @@ import numpy as np
 from simulator.analyses.calibration.ensemble.laws import LAWS
 from simulator.analyses.calibration.ensemble.loading import Loading
 from simulator.analyses.calibration.ensemble.rivals import DRAWS, Rival, Target, fit_law, fit_model
-from simulator.analyses.calibration.ensemble.survey import Survey, survey
+from simulator.analyses.calibration.ensemble.survey import Survey, survey, with_laws
 from simulator.analyses.calibration.posterior import Fitter
 from simulator.inference.importance import Places, pick, shares_of
+from simulator.inference.noise import Noise
 from simulator.kind import Progress
 from simulator.loads.lining import Lining
 from simulator.loads.registry import fitted_models
@@ -48,8 +50,7 @@ class Ensemble:
 
     def draws(self, count: int, rng: np.random.Generator) -> Places:
         """Equally likely draws, from each rival as its weight says."""
-        owners = pick(self.weights, count, rng)
-        return np.asarray(owners * DRAWS + np.arange(count) % DRAWS)
+        return _draws(self.weights, count, rng)
 
 
 class Readings(NamedTuple):
@@ -62,7 +63,7 @@ class Readings(NamedTuple):
 def fit_ensemble(
     fitter: Fitter, loading: Loading, readings: Readings, straying: float, progress: Progress
 ) -> Ensemble:
-    """Every rival has the same weight beforehand, and is judged against the same errors.
+    """Every rival is judged against the same errors.
 
     `straying` is how far the load strays from any law in a log cycle, over the growth so far.
     """
@@ -74,23 +75,46 @@ def fit_ensemble(
     # No law is exact: the load strays from it as a random walk in log time.
     cycles = np.log10(days / days[0])
     stray = (straying * scale) ** 2 * np.minimum.outer(cycles, cycles)
-    whiten = np.linalg.inv(np.linalg.cholesky(seen.noise.covariance + stray))
-    target, rivals = Target(days, means, whiten), {}
-    models = fitted_models(fitter.case)
-    for index, name in enumerate((*models, *LAWS)):
-        progress(index / (len(models) + len(LAWS)))
+
+    def target_with(noise: Noise) -> Target:
+        whiten = np.linalg.inv(np.linalg.cholesky(noise.covariance + stray))
+        return Target(days, stages, means, whiten)
+
+    residuals = _pilot_residuals(loading, target_with(seen.noise), rng)
+    seen = with_laws(seen, blocks, residuals, fitter.level, fitter.drift)
+    target, rivals, models = target_with(seen.noise), {}, fitted_models(fitter.case)
+    for index, name in enumerate((*models, *LAWS), 1):
         if name in LAWS:
             rivals[name] = fit_law(LAWS[name], loading, target, rng)
         else:
             rivals[name] = fit_model(fitter.unknowns(name), target, rng)
-    weights = shares_of(np.array([rival.log_evidence for rival in rivals.values()]))
-    residuals = means[:, None] - np.hstack([r.curves(days, stages) for r in rivals.values()])
-    chi_squares = ((whiten @ residuals) ** 2).sum(axis=0).reshape(-1, DRAWS).min(axis=1)
-    gain = stray @ whiten.T @ whiten
+        progress(index / (len(models) + len(LAWS)))
+    weights, curves = _weighed(list(rivals.values()), target)
+    chi_squares = target.chi_square(curves).reshape(-1, DRAWS).min(axis=1)
+    gain = stray @ target.whiten.T @ target.whiten
     spread, axes = np.linalg.eigh(stray - gain @ stray)
-    doubt = (axes * np.sqrt(np.maximum(spread, 0))) @ rng.standard_normal(residuals.shape)
-    strays, last_day = gain @ residuals + doubt, float(readings.days[-1])
+    doubt = (axes * np.sqrt(np.maximum(spread, 0))) @ rng.standard_normal(curves.shape)
+    strays, last_day = gain @ (means[:, None] - curves) + doubt, float(readings.days[-1])
     return Ensemble(rivals, weights, loading, target, seen, scale, chi_squares, last_day, strays)
+
+
+def _pilot_residuals(loading: Loading, target: Target, rng: np.random.Generator) -> Array:
+    """Of draws from the laws of growth, the best first."""
+    weights, curves = _weighed(
+        [fit_law(law, loading, target, rng) for law in LAWS.values()], target
+    )
+    curves = curves[:, _draws(weights, DRAWS, rng)]
+    return np.asarray(target.means[:, None] - curves[:, target.chi_square(curves).argsort()])
+
+
+def _weighed(rivals: Sequence[Rival], target: Target) -> tuple[Array, Array]:
+    """Their weights, and each one's draws in turn at the target's days."""
+    weights = shares_of(np.array([rival.log_weight for rival in rivals]))
+    return weights, np.hstack([rival.curves(target.days, target.stages) for rival in rivals])
+
+
+def _draws(weights: Array, count: int, rng: np.random.Generator) -> Places:
+    return pick(weights, count, rng) * DRAWS + np.arange(count) % DRAWS
 
 
 def loading_of(fitter: Fitter, lining: Lining, readings: Readings) -> Loading:

@@ -11,6 +11,7 @@ from simulator.units.conversion import DAYS_PER_YEAR
 
 _CENTURY = 100 * DAYS_PER_YEAR
 _MOST_FALL = 0.2  # of the rise
+_COMPOUND = 0.25  # a law that adds to another must earn its weight
 
 
 class Span(NamedTuple):
@@ -36,6 +37,7 @@ class Law(NamedTuple):
     phrase: str
     constants: int
     terms: Callable[..., list[Array]]
+    prior: float = 1.0  # its weight before the readings, against a load model's
 
     def columns(self, days: Array, span: Span, shares: Array) -> list[Array]:
         """Each term at these ages, as a share of its value at the end of the span."""
@@ -84,8 +86,12 @@ LAWS = {
     "exponential": Law("Consolidation curve", "a consolidation curve", 2, _exponential),
     "power": Law("Power law that levels off", "a power law that levels off", 2, _hyperbolic),
     "secondary": Law(
-        "Consolidation, then log time", "consolidation followed by log time", 2, _then_log_time
+        "Consolidation, then log time",
+        "consolidation followed by log time",
+        2,
+        _then_log_time,
+        _COMPOUND,
     ),
-    "two_processes": Law("Two processes", "two separate processes", 3, _two_processes),
-    "falling": Law("Rise and slight fall", "a rise with a slight fall", 3, _falling),
+    "two_processes": Law("Two processes", "two separate processes", 3, _two_processes, _COMPOUND),
+    "falling": Law("Rise and slight fall", "a rise with a slight fall", 3, _falling, _COMPOUND),
 }

@@ -1,5 +1,6 @@
 """One rival fitted to a record: a law of growth, or one of the case's load models."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -20,7 +21,7 @@ class Rival(NamedTuple):
 
     title: str
     phrase: str
-    log_evidence: float
+    log_weight: float  # up to a constant
     curves: Callable[[Array, Places], Array]
 
 
@@ -28,8 +29,14 @@ class Target(NamedTuple):
     """What every rival is fitted to: block means, and the matrix that whitens their errors."""
 
     days: Array
+    stages: Places
     means: Array
     whiten: Array
+
+    def chi_square(self, curves: Array) -> Array:
+        """Of each column of pressures at `days`."""
+        white = self.whiten @ (curves - self.means[:, None])
+        return np.asarray(np.einsum("ij,ij->j", white, white))
 
 
 def fit_law(law: Law, loading: Loading, target: Target, rng: np.random.Generator) -> Rival:
@@ -46,7 +53,7 @@ def fit_law(law: Law, loading: Loading, target: Target, rng: np.random.Generator
         return np.array(np.broadcast_arrays(offset, *columns))
 
     def design(points: Array) -> Array:
-        found = parts(target.days, loading.stage_at(target.days), points)
+        found = parts(target.days, target.stages, points)
         found[0] = target.means[:, None] - found[0]
         return target.whiten @ found
 
@@ -58,17 +65,12 @@ def fit_law(law: Law, loading: Loading, target: Target, rng: np.random.Generator
         found = parts(days, stages, points)
         return np.asarray(found[0] + np.einsum("imn,in->mn", found[1:], amplitudes))
 
-    return Rival(law.title, law.phrase, fit.log_evidence, curves)
+    return Rival(law.title, law.phrase, fit.log_evidence + math.log(law.prior), curves)
 
 
 def fit_model(unknowns: Unknowns, target: Target, rng: np.random.Generator) -> Rival:
     """With the case's priors."""
-
-    def score(curves: Array) -> Array:
-        white = target.whiten @ (curves - target.means[:, None])
-        return np.asarray(-0.5 * np.einsum("ij,ij->j", white, white))
-
-    cloud = unknowns.cloud(target.days, score, DRAWS, rng)
+    cloud = unknowns.cloud(target.days, lambda curves: -0.5 * target.chi_square(curves), DRAWS, rng)
     lining = unknowns.lining(cloud.draw(DRAWS).points)
 
     def curves(days: Array, stages: Places) -> Array:

@@ -1,4 +1,4 @@
-"""What a record shows before any law is chosen: its noise, and how much it has grown."""
+"""What a record shows, whichever law holds: its noise, and how much it has grown."""
 
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from simulator.mechanics.arrays import Array
 
 _TERMS_PER_CYCLE = 2
 _MOST_TERMS = 16
+_MOST_CONSTANTS = 6  # that a law has
 
 
 class Survey(NamedTuple):
@@ -34,3 +35,18 @@ def survey(blocks: Blocks, means: Array, stages: Places, level: float, drift: fl
     noise = learn_noise(blocks, residual, columns, level, drift)
     sizes = columns.T @ np.linalg.solve(columns @ columns.T + noise.covariance, residual)
     return Survey(noise, float(np.ptp(columns[:, :count] @ sizes[:count])))
+
+
+def with_laws(seen: Survey, blocks: Blocks, residuals: Array, level: float, drift: float) -> Survey:
+    """The noise half as a free curve shows it, and half as the laws do.
+
+    A free curve cannot tell a slow wander from the load, and overstates the noise. The laws take
+    any real wiggle for growth that will go on, and understate it. `residuals` has a column for
+    each draw from them, the best first.
+    """
+    apart = (residuals - residuals.mean(axis=1, keepdims=True)) / np.sqrt(residuals.shape[1])
+    axes, sizes, _ = np.linalg.svd(apart, full_matrices=False)
+    freedom = 2 * (axes * sizes)[:, :_MOST_CONSTANTS]
+    noise = learn_noise(blocks, residuals[:, 0], freedom, level, drift)
+    halves = ((one + other) / 2 for one, other in zip(seen.noise, noise, strict=True))
+    return seen._replace(noise=Noise._make(halves))
