@@ -25,7 +25,7 @@ from simulator.cases.monitoring import CalibrationCase
 from simulator.cases.validation import validate
 from simulator.monitoring.record import record_of
 
-STRAYS, PACES, TURNS = (0.01, 0.03, 0.06), (0, 0.1, 0.2, 0.3, 0.45), (0, 0.015, 0.03, 0.06)
+STRAYS, PACES, TURNS = (0.01, 0.03, 0.06), (0, 0.12, 0.25, 0.4, 0.6), (0, 0.012, 0.025, 0.05)
 HELD_OUT = "ensemble, sources held out"
 
 
@@ -43,8 +43,7 @@ class Trial(NamedTuple):
 
 def trial_of(path, site, until):
     series = simulator.read_readings(path)
-    time = [str(moment) for moment in series.time] if series.dated else series.time.tolist()
-    readings = {"time": time, "value": series.value.tolist(), "unit": series.unit or "kPa"}
+    readings = {"time": series.time, "value": series.value, "unit": series.unit or "kPa"}
     case = {**site, "kind": "calibration", "readings": site.get("readings", {}) | readings}
     record = record_of(validate(CalibrationCase, case))
     early = record.days <= until
@@ -61,7 +60,7 @@ def trials_in(folder, site, until):
         if path.is_file() and path.suffix.lower() != ".md" and not path.name.startswith("."):
             try:
                 yield trial_of(path, site, until)
-            except (ValueError, simulator.ClayloadError) as error:
+            except ValueError as error:
                 print(f"Left out {path.name}: {error}")
 
 

@@ -36,17 +36,20 @@ class Weighted(NamedTuple):
     log_evidence: float
 
 
-def fit_amplitudes(design: Design, dimensions: int, rng: np.random.Generator) -> Weighted:
+def fit_amplitudes(
+    design: Design, dimensions: int, usual: float, rng: np.random.Generator
+) -> Weighted:
     """The likelihood is exp(−|data − curve|²/2).
 
-    Beforehand, the first amplitude is uniform, and the others are uniform over what it leaves.
+    Beforehand, the first amplitude is uniform. The sum of the others has a density of
+    1/(usual + sum) over what that leaves, and is shared among them at random.
     """
     proposals = [(np.zeros(dimensions), np.eye(dimensions))]
     rounds: list[tuple[Array, Array, Array]] = []
     while True:
         mean, root = proposals[-1]
         new = mean[:, None] + root @ rng.standard_normal((dimensions, _POINTS))
-        rounds.append((new, *_amplitudes(design(new), rng)))
+        rounds.append((new, *_amplitudes(design(new), usual, rng)))
         points, amplitudes, fit = (np.hstack(part) for part in zip(*rounds, strict=True))
         densities = np.array([_log_density(points, *proposal) for proposal in proposals])
         logs = fit + densities[0] - np.logaddexp.reduce(densities) + math.log(len(rounds))
@@ -89,7 +92,7 @@ def _log_density(points: Array, mean: Array, root: Array) -> Array:
     return floats(-0.5 * (scores**2).sum(axis=0) - np.log(root.diagonal()).sum())
 
 
-def _amplitudes(design: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+def _amplitudes(design: Array, usual: float, rng: np.random.Generator) -> tuple[Array, Array]:
     """A draw for each point, and the log of likelihood × prior over the draw's own density."""
     data, columns = design[0], design[1:]
     terms, count = len(columns), data.shape[1]
@@ -106,8 +109,13 @@ def _amplitudes(design: Array, rng: np.random.Generator) -> tuple[Array, Array]:
         drawn[i] = np.clip(mean + sd * score, 0, room)
         logs += log_mass + np.log(sd * math.sqrt(2 * math.pi)) + 0.5 * score**2
     misfit = data - np.einsum("imn,in->mn", columns, drawn)
-    prior = math.lgamma(terms) - (terms - 1) * np.log(np.maximum(1 - drawn[0], 1e-3))
-    return drawn, logs + prior - 0.5 * np.einsum("mn,mn->n", misfit, misfit)
+    return drawn, logs + _log_prior(drawn, usual) - 0.5 * np.einsum("mn,mn->n", misfit, misfit)
+
+
+def _log_prior(amplitudes: Array, usual: float) -> Array:
+    room, total = np.maximum([1 - amplitudes[0], amplitudes[1:].sum(axis=0)], 1e-3)
+    sharing = math.lgamma(len(amplitudes) - 1) - (len(amplitudes) - 2) * np.log(total)
+    return floats(sharing - np.log((usual + total) * np.log1p(room / usual)))
 
 
 def _cut_normal(low: Array, high: Array, rng: np.random.Generator) -> tuple[Array, Array]:

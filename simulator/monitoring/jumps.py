@@ -16,7 +16,7 @@ from simulator.mechanics.arrays import Array
 _WINDOWS = (3, 7, 15, 31)  # readings to either side
 _WINDOWS_IN_A_RECORD = 4
 _ENOUGH_WINDOWS = 12  # with fewer, the differences are taken as no less than the noise gives
-_SDS = 4.5
+_SDS = 5.0
 
 
 class Jump(NamedTuple):

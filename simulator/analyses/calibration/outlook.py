@@ -46,6 +46,7 @@ def outlook(
         "time_day": days,
         **dates_of(case, days),
         "overburden_kpa": np.broadcast_to(strip.overburden, days.shape),
+        **_axis_stress(typical, days),
         **measures(typical, strip, medians),
         **levels,
     }
@@ -61,6 +62,13 @@ def outlook(
         day = summary[f"{model}_limit_day"] = spread.get(f"{model}_limit_day_p50", np.inf)
         summary |= (dates_of(case, day, f"{model}_limit_date") if case.limit else {}) | spread
     return Outcome(summary, timeline.tables(columns))
+
+
+def _axis_stress(lining: Lining, days: Array) -> dict[str, Array]:
+    """For the models that go by the stress at the axis, which is above the crown's."""
+    strip = lining.strip_at(days)
+    stresses = (lining.overburden(m, strip) for m in lining.models if get_model(m).level)
+    return {"axis_stress_kpa": np.broadcast_to(stress, days.shape) for stress in stresses}
 
 
 def _ensemble_spread(

@@ -1,7 +1,7 @@
 """The ensemble's load histories: its draws, with an allowance for every rival being wrong.
 
 A draw's growth to come is multiplied by 1 + pace·z, or by nil if that is negative. For each log
-cycle beyond the last reading, it also gains turn·t times the growth so far. z is normal, and t has
+cycle beyond the last reading, it also gains turn·t times the ensemble's scale. z is normal, and t has
 heavy tails.
 """
 
@@ -29,10 +29,10 @@ class Allowance(NamedTuple):
 
     stray: float  # how far the load strays from any law in a log cycle, over the growth so far
     pace: float  # the standard deviation of the factor on the growth to come
-    turn: float  # the scale of a change of slope per log cycle, over the growth so far
+    turn: float  # the scale of a change of slope per log cycle, over the ensemble's scale
 
 
-ALLOWANCE = Allowance(stray=0.03, pace=0.25, turn=0.03)
+ALLOWANCE = Allowance(stray=0.03, pace=0.25, turn=0.025)
 
 
 @dataclass(frozen=True)

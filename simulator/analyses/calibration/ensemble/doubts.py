@@ -13,7 +13,7 @@ from simulator.monitoring.residuals import rms, without_drift
 ENOUGH_READINGS = 8
 _FEWEST_READINGS = 3
 # These are shares of a typical reading.
-_LEAST_JUMP = 0.04
+_LEAST_JUMP = 0.05
 _USUAL_WANDER = 0.035
 _LEAST_DOUBT = 0.1
 

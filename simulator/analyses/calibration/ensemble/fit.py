@@ -18,7 +18,9 @@ from simulator.loads.lining import Lining
 from simulator.loads.registry import fitted_models
 from simulator.mechanics.arrays import Array
 
-_LEAST_GROWTH = 0.05  # a share of a typical reading: a flat record is no proof of a flat future
+# Shares of a typical reading that count as growth, within the record and beyond it. A flat record
+# is no proof of a flat future.
+_LEAST_GROWTH, _LEAST_TO_COME = 0.05, 0.3
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,7 @@ class Ensemble:
     loading: Loading
     target: Target
     survey: Survey
-    scale: float  # the growth so far, but never nil (kPa)
+    scale: float  # the growth so far, and a part of the load (kPa)
     chi_squares: Array  # of each rival's draw that fits best
     last_day: float  # of the readings
     strays: Array  # of each rival's draws in turn, at the target's days (kPa)
@@ -71,10 +73,10 @@ def fit_ensemble(
     days, means = blocks.days, blocks.means(readings.pressure)
     stages = loading.stage_at(days)
     seen = survey(blocks, means, stages, fitter.level, fitter.drift)
-    scale = float(np.hypot(seen.growth, _LEAST_GROWTH * fitter.level))
+    within, scale = np.hypot(seen.growth, np.array([_LEAST_GROWTH, _LEAST_TO_COME]) * fitter.level)
     # No law is exact: the load strays from it as a random walk in log time.
     cycles = np.log10(days / days[0])
-    stray = (straying * scale) ** 2 * np.minimum.outer(cycles, cycles)
+    stray = (straying * within) ** 2 * np.minimum.outer(cycles, cycles)
 
     def target_with(noise: Noise) -> Target:
         whiten = np.linalg.inv(np.linalg.cholesky(noise.covariance + stray))

@@ -10,10 +10,13 @@ from simulator.analyses.calibration.ensemble.laws import Law, Span
 from simulator.analyses.calibration.ensemble.loading import Loading
 from simulator.analyses.calibration.unknowns import Unknowns
 from simulator.inference.importance import Places, fit_amplitudes, pick
-from simulator.loads.registry import get_model
+from simulator.loads.registry import fitted_models, get_model
 from simulator.mechanics.arrays import Array
 
 DRAWS = 256
+# Growth of up to this share of the load is about equally likely. Beyond it, each doubling is.
+_USUAL_GROWTH = 0.5
+_LEAST_USUAL = 0.1  # of the ceiling, since a load may start from nothing
 
 
 class Rival(NamedTuple):
@@ -57,7 +60,8 @@ def fit_law(law: Law, loading: Loading, target: Target, rng: np.random.Generator
         found[0] = target.means[:, None] - found[0]
         return target.whiten @ found
 
-    fit = fit_amplitudes(design, law.constants + len(loading.changes), rng)
+    usual = max(_USUAL_GROWTH * np.abs(target.means).max() / loading.top, _LEAST_USUAL)
+    fit = fit_amplitudes(design, law.constants + len(loading.changes), usual, rng)
     chosen = rng.permutation(pick(fit.weights, DRAWS, rng))
     points, amplitudes = fit.points[:, chosen], fit.amplitudes[:, chosen]
 
@@ -81,4 +85,6 @@ def fit_model(unknowns: Unknowns, target: Target, rng: np.random.Generator) -> R
         return found
 
     model = get_model(unknowns.model)
-    return Rival(model.title, model.phrase, cloud.log_evidence, curves)
+    # Models of one law, as the arch and the silo are, share its weight before the readings.
+    alike = sum(get_model(name).section == model.section for name in fitted_models(unknowns.case))
+    return Rival(model.title, model.phrase, cloud.log_evidence - math.log(alike), curves)
