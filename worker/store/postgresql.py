@@ -19,6 +19,7 @@ from worker.store.shared_call import SharedCall
 
 SILENT_SECONDS = 5
 LONGEST_STATEMENT_SECONDS = 300
+_MOST_CONNECTIONS = 15
 _POOL_SECONDS = 15
 _RETRY_SECONDS = 1
 _TRUSTED_SECONDS = 1
@@ -104,7 +105,14 @@ class Server:
         url = make_url(settings.database_url or "").set(drivername="postgresql+psycopg")
         # Reads need no transaction, and `begin` opens one itself.
         self.engine: Engine = create_engine(
-            url, creator=self._connect, isolation_level="AUTOCOMMIT", pool_timeout=_POOL_SECONDS
+            url,
+            creator=self._connect,
+            isolation_level="AUTOCOMMIT",
+            # Opened as needed and then kept: signing in costs far more than a query.
+            pool_size=_MOST_CONNECTIONS,
+            max_overflow=0,
+            pool_use_lifo=True,
+            pool_timeout=_POOL_SECONDS,
         )
         self._options = _DEFAULTS | dict(self.engine.dialect.create_connect_args(url)[1])
         self._enquiry = SharedCall(self._enquire)

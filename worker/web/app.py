@@ -14,6 +14,7 @@ from worker.web.api.openapi import describe_cases
 from worker.web.guard import Guard
 from worker.web.kept import Kept
 from worker.web.limits import HEAVY_AT_ONCE, BodyLimit
+from worker.web.needs import Results
 from worker.web.pages.uploads import Uploads
 from worker.web.traffic import Traffic
 
@@ -34,7 +35,7 @@ def create_app(service: Service) -> FastAPI:
     app.state.uploads = Uploads()
     app.state.metrics = Metrics(service)
     app.state.heavy_work = asyncio.Semaphore(HEAVY_AT_ONCE)
-    app.state.kept = Kept(app.state.heavy_work)
+    app.state.results = Results(service, Kept(app.state.heavy_work))
 
     app.include_router(api.router)
     app.include_router(pages.router, include_in_schema=False)

@@ -4,8 +4,8 @@ Most routes are plain functions, which FastAPI runs in threads. Only the waiting
 the event loop.
 """
 
+import asyncio
 from collections.abc import AsyncIterator, Callable
-from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, TypeVar
 
@@ -19,21 +19,28 @@ from worker.web.kept import Kept
 T = TypeVar("T")
 
 
-@dataclass(frozen=True)
 class Results:
     """The way to a job's result for an `async` route, which waits without holding a thread."""
 
-    service: Service
-    kept: Kept
+    def __init__(self, service: Service, kept: Kept) -> None:
+        self.service = service
+        self._kept = kept
+        self._lookups: dict[str, asyncio.Task[Job]] = {}
 
     async def job(self, job_id: str) -> Job:
-        """The job as it stands. It is looked up each time, since it may have been deleted."""
-        return await run_in_threadpool(self.service.jobs.get, job_id)
+        """The job as it stands. It is never kept, since it may be deleted."""
+        # A lookup that is already under way will do, if it finds a job that can change no more.
+        if (shared := self._lookups.get(job_id)) and (job := await asyncio.shield(shared)).finished:
+            return job
+        lookup = asyncio.create_task(run_in_threadpool(self.service.jobs.get, job_id))
+        self._lookups[job_id] = lookup
+        lookup.add_done_callback(lambda _: self._lookups.pop(job_id, None))
+        return await asyncio.shield(lookup)
 
     async def made(self, job: Job, make: Callable[..., T], *choices: str | None) -> T:
         """`make(job.id, *choices, service)`: once, in its turn, and apart for a large result."""
         work = partial(apart_if_large, self.service, partial(make, job.id, *choices), job)
-        return await self.kept.get((job.id, job.status, make, choices), work)
+        return await self._kept.get((job.id, job.status, make, choices), work)
 
 
 async def _service(request: Request) -> Service:
@@ -42,7 +49,8 @@ async def _service(request: Request) -> Service:
 
 
 async def _results(request: Request) -> Results:
-    return Results(request.app.state.service, request.app.state.kept)
+    results: Results = request.app.state.results
+    return results
 
 
 async def _body(request: Request) -> bytes:
