@@ -100,10 +100,10 @@ class Settings:
     def redact(self, text: str) -> str:
         """`text` without the token, a password or a notification's URL, for a log or a message."""
         secrets = {self.token or ""}
-        for url in self.notify:
+        for target in self.notify:
             # Each service keeps its key in another part of the URL.
-            parts_of_it = [url, url.partition("://")[2], *_PASSWORD_OR_KEY.findall(url)]
-            secrets |= {*parts_of_it, *map(unquote, parts_of_it)}
+            pieces = [target, target.partition("://")[2], *_PASSWORD_OR_KEY.findall(target)]
+            secrets |= {*pieces, *map(unquote, pieces)}
         for url in (self.database_url, self.broker_url):
             if url and not url.startswith((_SQLITE_DATABASE, _SQLITE_BROKER)):
                 parts = urlsplit(url)

@@ -138,10 +138,11 @@ def _needs_no_change(level: list[Any], depth: int) -> bool:
         kinds = set(map(type, level))
         if not kinds <= _JSON_TYPES or depth > _DEEPEST:
             return False
-        floats, whole, texts, lists, tables = (
-            [] if kind not in kinds else [v for v in level if type(v) is kind]
+        sorts: list[list[Any]] = [
+            [v for v in level if type(v) is kind] if kind in kinds else []
             for kind in (float, int, str, list, dict)
-        )
+        ]
+        floats, whole, texts, lists, tables = sorts
         keys = set(chain.from_iterable(tables))
         if not (
             all(map(math.isfinite, floats))

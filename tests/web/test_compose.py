@@ -17,6 +17,7 @@ import yaml
 from tests.support.cases import METRO
 from tests.support.servers import PASSWORD, free_port, until
 from tests.support.web import BEARER, PROGRAMS, TOKEN, client_of, running, submitted
+from worker.service import Service
 from worker.settings import Settings
 
 ROOT = Path(__file__).parents[2]
@@ -139,3 +140,21 @@ def test_its_commands_and_health_checks_work_as_local_processes(postgres, tmp_pa
     assert PASSWORD not in log.read_text()
     assert TOKEN not in log.read_text()
     assert not list(tmp_path.rglob("*.db"))
+
+
+def test_the_documented_backup_restores(postgres, tmp_path):
+    page = (ROOT / "docs/how-to/serve-a-team.md").read_text()
+    dump, restore = re.findall(r"^\$ docker compose exec -T postgres (.*)", page, re.M)
+    old, new = (Settings(tmp_path, postgres.new_database()) for _ in range(2))
+    with Service(old) as service:
+        service.upgrade()
+        job = service.jobs.submit(METRO)
+    # In the container, the programs find the server by its socket.
+    there = {"PGHOST": "127.0.0.1", "PGPORT": str(postgres.port), "PGPASSWORD": PASSWORD}
+    there["PATH"] = os.pathsep.join([str(postgres.programs), os.environ["PATH"]])
+    for command, settings in ((dump, old), (restore, new)):
+        name = settings.database_url.rpartition("/")[2]
+        command = re.sub("clayload(?= [<>])", name, command)
+        subprocess.run(command, shell=True, check=True, cwd=tmp_path, env=there)
+    with Service(new) as service:
+        assert service.jobs.list().items == (job,)

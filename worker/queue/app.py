@@ -24,8 +24,9 @@ logging.getLogger("kombu").addHandler(logging.NullHandler())
 
 
 class _Loader(AppLoader):
-    def read_configuration(self, *_: object, **__: object) -> None:
+    def read_configuration(self, env: str = "") -> dict[str, Any]:
         """There is no module of settings, whatever CELERY_CONFIG_MODULE says."""
+        return {}
 
 
 class _App(Celery):
