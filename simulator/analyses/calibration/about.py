@@ -67,8 +67,8 @@ _ENSEMBLE_EQUATIONS = (
         "Allowance",
         f"P = P(last) + growth to come·max(1 + {ALLOWANCE.pace:g}·z, 0)"
         f" + {ALLOWANCE.turn:g}·r·t₃·S;  r = log₁₀(t/t_last)",
-        "clayload's own step, sized on measured curves. z is normal, and t₃ is Student's t. S is the"
-        " growth so far and 0.3 of the load, added in squares",
+        "clayload's own step, sized on measured curves. z is normal, and t₃ is Student's t. S is"
+        " the growth so far and 0.3 of the load, added in squares",
     ),
 )
 

@@ -65,10 +65,11 @@ def outlook(
 
 
 def _axis_stress(lining: Lining, days: Array) -> dict[str, Array]:
-    """For the models that go by the stress at the axis, which is above the crown's."""
-    strip = lining.strip_at(days)
-    stresses = (lining.overburden(m, strip) for m in lining.models if get_model(m).level)
-    return {"axis_stress_kpa": np.broadcast_to(stress, days.shape) for stress in stresses}
+    """For the models that go by the stress at the axis, which exceeds the crown's."""
+    if not (models := [model for model in lining.models if get_model(model).level]):
+        return {}
+    stress = lining.overburden(models[0], lining.strip_at(days))
+    return {"axis_stress_kpa": np.broadcast_to(stress, days.shape)}
 
 
 def _ensemble_spread(

@@ -1,8 +1,8 @@
 """The ensemble's load histories: its draws, with an allowance for every rival being wrong.
 
 A draw's growth to come is multiplied by 1 + pace·z, or by nil if that is negative. For each log
-cycle beyond the last reading, it also gains turn·t times the ensemble's scale. z is normal, and t has
-heavy tails.
+cycle beyond the last reading, it also gains turn·t times the ensemble's scale. z is normal, and t
+has heavy tails.
 """
 
 from collections.abc import Iterator
