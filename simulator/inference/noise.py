@@ -27,6 +27,7 @@ _LEAST_SPIKE = 0.005
 _OVERTONE = 0.25  # a half-yearly term of this relative size lets the cycle be lopsided
 _SPIKE_SDS = 4.5
 _SPIKE_WINDOW = 7
+_STEEPEST_BEND = 3  # a step between readings, over the step before it
 
 
 class Noise(NamedTuple):
@@ -77,7 +78,14 @@ def spikes_in(residual: Array, level: float) -> Mask:
     apart = residual - median_filter(residual, _SPIKE_WINDOW, mode="mirror")
     lag = _SPIKE_WINDOW // 2
     scatter = robust_sd(residual[lag:] - residual[:-lag]) / np.sqrt(2)
-    return np.asarray(np.abs(apart) > max(_SPIKE_SDS * scatter, _LEAST_SPIKE * level))
+    spikes = np.asarray(np.abs(apart) > max(_SPIKE_SDS * scatter, _LEAST_SPIKE * level))
+    # At either end the neighbours lie all on one side, so a bend there would pass for spikes.
+    for values, flags in ((residual, spikes), (residual[::-1], spikes[::-1])):
+        for row in range(len(values) - lag, len(values)):
+            earlier, before, step = np.diff(values[row - 3 : row + 1])
+            steady = earlier * before > 0 and 0 < step / before <= _STEEPEST_BEND
+            flags[row] &= flags[row - 1] or not steady
+    return spikes
 
 
 def _memories(days: Array) -> Array:

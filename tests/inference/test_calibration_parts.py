@@ -69,3 +69,11 @@ def test_the_evidence_is_the_multivariate_normal_density():
 
 def test_ordinary_noise_is_hardly_ever_taken_for_a_spike():
     assert noise.spikes_in(np.random.default_rng(0).normal(size=20_000), 100).mean() < 5e-4
+
+
+def test_a_bend_at_the_end_of_a_record_is_no_spike_but_a_lone_leap_is():
+    late_start = 30 * np.log1p(np.geomspace(1, 730, 30) / 1000)
+    assert not noise.spikes_in(late_start, 300).any()
+    assert not noise.spikes_in(late_start[::-1], 300).any()
+    late_start[-1] += 50
+    assert np.flatnonzero(noise.spikes_in(late_start, 300)).tolist() == [29]
