@@ -2,14 +2,13 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections import Counter
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from typing import Any, ClassVar, TypeVar
 
 from simulator.errors import CaseError
 from simulator.kind import Kind, Outcome, Progress, within
 from simulator.result import Table
-from simulator.runs.rows import SEPARATOR, Rows
+from simulator.runs.rows import Rows
 
 LONGEST_EFFORT_HOURS = 24
 PART_SECONDS = 0.5
@@ -18,6 +17,8 @@ _MOST_PARTS = 500
 _WARNINGS_LISTED = 5
 
 Place = TypeVar("Place")
+# How many rows have a warning, its text, and the row that has those very words if not all do.
+Tallied = tuple[int, str, str]
 
 
 class Study(ABC):
@@ -106,7 +107,7 @@ class Study(ABC):
             else:
                 rows.set_row(row, outcome.summary, outcome.warnings)
 
-    def _warnings(self, table: Table, errors: Sequence[str]) -> list[str]:
+    def _warnings(self, errors: Sequence[str], tally: Sequence[Tallied]) -> list[str]:
         """How many rows failed, and the warnings that most rows have."""
         warnings, of_all = [], f"of {self._count:,} {self.noun}"
         if errors:
@@ -114,18 +115,11 @@ class Study(ABC):
                 f"{len(errors):,} {of_all} have no result; the column error says"
                 f" why. The first: {errors[0]}"
             )
-        tally: Counter[str] = Counter()
-        for text, count in Counter(filter(None, table["warnings"])).items():
-            tally.update(dict.fromkeys(text.split(SEPARATOR), count))
-        listed = [pair for pair in tally.most_common(_WARNINGS_LISTED) if self._listed(pair[1])]
-        warnings += [f"In {count:,} {of_all}: {text}" for text, count in listed]
-        if len(tally) > len(listed):
-            warnings.append(f"There are {'more ' * bool(listed)}warnings, in the column warnings.")
+        for count, text, example in sorted(tally, key=lambda each: -each[0])[:_WARNINGS_LISTED]:
+            warnings.append(f"In {count:,} {of_all}{example and f', as in {example}'}: {text}")
+        if len(tally) > _WARNINGS_LISTED:
+            warnings.append("There are more warnings, in the column warnings.")
         return warnings
-
-    def _listed(self, count: int) -> bool:
-        """Whether a warning that so many rows have is one of the whole."""
-        return True
 
     def _seed(self, table: Table) -> Any:
         return dict(self.reference.leaves()).get("uncertainty.seed") if "samples" in table else None

@@ -2,6 +2,7 @@
 
 import copy
 import difflib
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
@@ -21,7 +22,7 @@ from simulator.runs.sections.readings import with_own_readings
 from simulator.runs.sections.statuses import ERROR, STATUSES, row_reasons, row_statuses
 from simulator.runs.sections.table import Entry, base_of, chainage_of, entries_without_files
 from simulator.runs.sources import Stored, series_named, with_stored
-from simulator.runs.study import PART_SECONDS, PROBES, Study
+from simulator.runs.study import PART_SECONDS, PROBES, Study, Tallied
 from simulator.units import UnitError, parse_quantity
 
 # Every part reads the whole case again. This much work for each value in it keeps that to 3 %.
@@ -30,6 +31,7 @@ _SERIES_KEPT = 4
 _NAMES_LISTED = 5
 # The lists of readings, which the table has no room for. A final dot keeps time_unit apart.
 _NOT_COLUMNS = ("readings.time.", "readings.value.", "readings.notes.")
+_NUMBER = re.compile(r"[\d.,]+")
 _STATUS_WORDS = {"alert": "Alert", ERROR: "No result", "watch": "Watch"}
 
 
@@ -118,7 +120,7 @@ class Sections(Study):
             "seed": None if "uncertainty.seed" in self._keys else self._seed(table),
             "varied": self._varied,
         }
-        warnings = self._warnings({"warnings": _besides_reasons(table)}, errors)
+        warnings = self._warnings(errors, _tally(table))
         return Outcome(summary, {"sections": table}, warnings, provenance)
 
     def describe(self, document: Mapping[str, Any]) -> list[dict[str, Any]]:
@@ -134,9 +136,6 @@ class Sections(Study):
         own = tuple(f"{key}." for key in ("name", *self._keys))
         shared = describe_inputs(self.reference, self._typical.document(self._base))
         return [*varied, *(row for row in shared if not f"{row['field']}.".startswith(own))]
-
-    def _listed(self, count: int) -> bool:
-        return count > 1 or self._count == 1
 
     @cached_property
     def _named(self) -> tuple[str, ...]:
@@ -200,12 +199,21 @@ def _chainage_or_none(entry: Entry) -> float | None:
     return None
 
 
-def _besides_reasons(table: Table) -> list[str]:
-    """Each row's warnings, without those that explain its status."""
-    return [
-        SEPARATOR.join(text for text in (texts or "").split(SEPARATOR) if text not in reason)
-        for texts, reason in zip(table["warnings"], row_reasons(table), strict=True)
-    ]
+def _tally(table: Table) -> list[Tallied]:
+    """The warnings that explain no status. Those that differ only in their numbers count as one."""
+    alike: dict[str, dict[str, str]] = {}
+    for name, texts, reason in zip(
+        table["name"], table["warnings"], row_reasons(table), strict=True
+    ):
+        for text in (texts or "").split(SEPARATOR):
+            if text not in reason:
+                alike.setdefault(_NUMBER.sub("", text), {}).setdefault(name, text)
+    tally = []
+    for texts in alike.values():
+        name, text = next(iter(texts.items()))
+        same = len(texts) > 1 and len(set(texts.values())) == 1
+        tally.append((len(texts), text, "" if same else name))
+    return tally
 
 
 def _reasons(names: list[str], statuses: list[str]) -> str:

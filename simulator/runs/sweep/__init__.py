@@ -1,6 +1,7 @@
 """A parametric study: a run for every combination of some inputs, on any kind of case."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -13,7 +14,7 @@ from simulator.errors import CaseError
 from simulator.kind import Kind, Outcome, Progress, Vectorised
 from simulator.result import Table
 from simulator.runs.inputs import describe_inputs
-from simulator.runs.rows import Indices, Rows, flag_texts, stack
+from simulator.runs.rows import SEPARATOR, Indices, Rows, flag_texts, stack
 from simulator.runs.study import PROBES, Study
 from simulator.runs.sweep.axes import read_axes
 
@@ -60,12 +61,16 @@ class Sweep(Study):
     def join(self, parts: Iterable[Table]) -> Outcome:
         runs = stack(parts)
         errors = [error for error in runs["error"] if error]
+        tally: Counter[str] = Counter()
+        for text, count in Counter(filter(None, runs["warnings"])).items():
+            tally.update(dict.fromkeys(text.split(SEPARATOR), count))
+        warnings = self._warnings(errors, [(count, text, "") for text, count in tally.items()])
         provenance = {
             "seed": self._seed(runs),
             "swept": {axis.path: len(axis) for axis in self._axes},
         }
         summary = {"runs": self._count, "failed_runs": len(errors)}
-        return Outcome(summary, {"runs": runs}, self._warnings(runs, errors), provenance)
+        return Outcome(summary, {"runs": runs}, warnings, provenance)
 
     def describe(self, document: Mapping[str, Any]) -> list[dict[str, Any]]:
         inputs = describe_inputs(self.reference, document)

@@ -89,6 +89,16 @@ def test_a_key_that_is_taken_away_stays_away_in_toml():
     assert_row_is(unloaded, simulator.run(metro({"ground.surcharge": None})))
 
 
+def test_warnings_that_differ_only_in_their_numbers_are_counted_together():
+    table = {"name": list("ABC"), "error": [None] * 3, "status_reasons": ["", "", "High."]}
+    table["warnings"] = ["Ends at 2.5 years. | Dry.", "Ends at 3 years. | Dry.", "High."]
+    whole = prepare(METRO | {"sections": [{}] * 3}).study.join([table])
+    assert whole.warnings == [
+        "In 2 of 3 sections, as in A: Ends at 2.5 years.",
+        "In 2 of 3 sections: Dry.",
+    ]
+
+
 def test_dotted_keys_without_quotes_replace_only_themselves():
     case = parse_document(toml_text(METRO) + '[[sections]]\nname = 412\ntunnel.cover = "20 m"\n')
     (row,) = rows(simulator.run(case))

@@ -58,7 +58,7 @@ def workbook(**sheets):
         "Ring 2\t1+250.5\t25\t14 Mar 2019\tB\t\n",
         ',name,chainage,cover,built,gauge\n0,Ring 1,"1,240",24.5 m,43528,0412\n'
         ',name,chainage,cover,built,gauge\n1,Ring 2,"1,250.5",25 m,43538,B\n',
-        'Ring,Notes,Chainage,Cover (m),Built,Gauge\n'
+        "Ring,Notes,Chainage,Cover (m),Built,Gauge\n"
         'Ring 1,"wet,\nand cold",1240,24.5,2019-03-04,0412\n'
         "Ring 2,,1250.5,25,2019-03-14,B\n-----\nTotal,,2490.5,49.5,,\n"
         "Checked by: the site office\n",
