@@ -151,7 +151,12 @@ _SUCCEED = Together(
     _EVENT,
 )
 _LOCK = select(jobs.c.number).where(_THE_JOB).with_for_update()
-_DONE = delete(steps).where(_STILL_HELD)
+# The subquery locks the job first, in the same round trip.
+_DONE = delete(steps).where(
+    steps.c.job_number == _LOCK.scalar_subquery(),
+    steps.c.part == bindparam("step"),
+    steps.c.lease == bindparam("token"),
+)
 _CHANGE = update(steps).where(_STILL_HELD)
 _RENEW = _CHANGE.values(expires_at=Now(bindparam("seconds")))
 
@@ -315,7 +320,8 @@ def _holdings(connection: Connection, condition: ColumnElement[bool]) -> list[Ho
 
 def _fenced(connection: Connection, lease: Lease, statement: Executable, /, **values: Any) -> None:
     """Lock the job, then change the step. Raises LeaseLostError unless the lease still stands."""
-    connection.execute(_LOCK, {"job": lease.job_number})
+    if statement is not _DONE:
+        connection.execute(_LOCK, {"job": lease.job_number})
     key = {"job": lease.job_number, "step": lease.part, "token": lease.token}
     if connection.execute(statement, key | values).rowcount != 1:
         raise LeaseLostError
