@@ -36,6 +36,7 @@ class Uploads:
         """Keep files that came together, and return the key that fetches them."""
         file = tempfile.TemporaryFile()  # noqa: SIM115 (closed by _make_room)
         parts = [(filename, file.tell(), file.write(data)) for filename, data in files]
+        file.flush()  # so that a full disk is met now
         key = secrets.token_hex(16)
         with self._lock:
             self._held[key] = _Held(parts, file, file.tell(), time.monotonic())
