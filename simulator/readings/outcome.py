@@ -81,25 +81,30 @@ class _Record:
         """Where readings are far more like those a few rows on than like the next."""
         value, days = self._value, self._days
         gaps = np.diff(days)
+        large = int((self._sizes > 0.02 * self._share * np.abs(value[1:])).sum())
         for turn in range(2, min(_LONGEST_TURN, len(value) // 2) + 1):
+            if large * turn < min(len(value) / 2, 30):
+                continue
             count = min(len(value) - turn, 20_000)
             rows = np.linspace(0, len(value) - turn - 1, count).astype(int)
-            window = rows[:, None] + np.arange(turn)
-            jump, back = self._sizes[window].max(axis=1), np.abs(value[rows + turn] - value[rows])
+            window = np.arange(turn)[:, None] + rows
+            jump, back = self._sizes[window].max(axis=0), np.abs(value[rows + turn] - value[rows])
+            if (jump > 5 * back).sum() < min(0.9 * count, 30):
+                continue
             # A day's or a tide's cycle is read at even intervals, and is small beside the load.
-            is_even = gaps[window].min(axis=1) > gaps[window].max(axis=1) / 6
+            is_even = gaps[window].min(axis=0) > gaps[window].max(axis=0) / 6
             if self._family == CELSIUS:
                 least = np.where(is_even, np.inf, 0.1)
             else:
                 is_daily = np.abs(days[rows + turn] - days[rows] - 1) < 0.1
                 least = np.where(is_even, np.where(is_daily | (turn > 3), 0.3, 0.1), 0.02)
-            level = np.abs(value[window]).max(axis=1)
+            level = np.abs(value[window]).max(axis=0)
             fits = (jump > 5 * back) & (jump > least * self._share * level) & (jump > self._floor)
             # A smooth cycle has no step that is most of its swing.
-            fits &= jump > 0.6 * np.ptp(value[window], axis=1)
+            fits &= jump > 0.6 * np.ptp(value[window], axis=0)
             if fits.mean() > 0.9 or (count > 40 and _longest_run(fits) >= 30):
                 first = int(np.argmax(fits))
-                return int(rows[first] + np.argmax(self._sizes[window[first]]))
+                return int(rows[first] + np.argmax(self._sizes[window[:, first]]))
         return None
 
     def _between_levels(self) -> int | None:

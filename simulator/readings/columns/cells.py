@@ -23,6 +23,7 @@ _NO_READING = re.compile(
 _NUMBER = re.compile(
     r"([-+]?) ?([.,]?[0-9](?:[0-9.,]|[ '][0-9]{3}(?![0-9]))*)([eEdD][-+]?[0-9]+)? ?(\D.*)?"
 )
+_PLAIN_NUMBER = re.compile(r"-?[0-9]+(\.[0-9]+)?")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([., '])(?:[0-9]{2,3}\1)*[0-9]{3}")
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 
@@ -69,7 +70,7 @@ def parse_number(cell: Cell) -> Number | None:
     """The finite number in a cell, with either decimal mark, any grouping and perhaps a unit."""
     if isinstance(cell, float):
         return Number(cell) if math.isfinite(cell) else None
-    text = plain(cell)
+    text = cell if _PLAIN_NUMBER.fullmatch(cell) else plain(cell)
     match = _NUMBER.fullmatch(text) if len(text) <= _LONGEST else None
     if match is None:
         return None
@@ -104,6 +105,8 @@ def kind_of(cell: Cell) -> Kind:
 
 @lru_cache(maxsize=1 << 16)
 def _kind_of_text(text: str) -> Kind:
+    if _PLAIN_NUMBER.fullmatch(text):
+        return Kind.NUMBER
     if means_no_reading(text):
         return Kind.EMPTY
     if not any(map(str.isdigit, text)):

@@ -70,9 +70,11 @@ def _is_unit_of(run: list[str]) -> bool:
 
 
 def short_name(label: str) -> str:
-    """What stands before a unit in mid-heading: `Abs Pres` in `Abs Pres, psi (S/N 7)`."""
+    """What stands before a unit in mid-heading, or a lone letter: `Abs Pres, psi (S/N 7)`."""
     name, unit = read_heading(label)
-    return label.partition(unit)[0].rstrip(" ,_-([") if unit and name == label else ""
+    if unit:
+        return label.partition(unit)[0].rstrip(" ,_-([") if name == label else ""
+    return label[:-3].strip() if re.search(r"\([A-Za-z]\)$", label) else ""
 
 
 def unread_unit(label: str) -> str | None:

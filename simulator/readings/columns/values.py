@@ -11,7 +11,6 @@ from simulator.units.instruments import convert
 
 Mask = NDArray[np.bool_]
 
-_SIXTEEN_BITS = ((1, 32767), (-1, 32767), (-1, 32768), (1, 65535))
 _NINES = [
     float("9" * whole + "." + "9" * fraction) for whole in range(4, 11) for fraction in range(6)
 ]
@@ -26,8 +25,7 @@ _NEAR = 0.2
 _POSSIBLE_CODES = (
     *_NINES,
     *(sign * float(digit * count) for sign in (1, -1) for digit in "78" for count in range(4, 8)),
-    *(sign * limit / scale for sign, limit in _SIXTEEN_BITS for scale in (10, 100)),
-    *(999.9, 999.99, 999.999, -999.999, -99.99, -99.999, 8888.8, -8888.8, -888, -888.88),
+    *(-999.999, -3276.7, -3276.8, 6553.5, 8888.8, -8888.8),
     *(-9998, -6999.9, -7999.9, 4294967295, -2147483647, 16777215, 8388607, -8388608),
 )
 _FAR = 3

@@ -6,7 +6,7 @@ import re
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from itertools import islice
+from itertools import chain, islice, repeat
 from typing import cast
 
 from simulator.decoding import encoding_of
@@ -21,6 +21,7 @@ _LONGEST_REMARK = 100  # lines
 _SAMPLE_CHARACTERS = 200_000
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*', re.IGNORECASE)
 _WRAPPED = re.compile(r'"(?:[^"]|"")*+"')
+_PADDING = "\0\x1a\ufeff"
 _DELIMITERS = ("\t", ";", "|", ",", "，", "；")
 
 
@@ -53,18 +54,29 @@ def text_table(
             raise past_limit("a line", MAX_COLUMNS, "columns")
         rows = partial(_spaced_rows, lines, SpacedColumns(head))
     else:
-        rows = partial(_delimited_rows, lines, delimiter)
+        rows = partial(_delimited_rows, lines, delimiter, b'"' in data)
     note = f"The encoding was guessed to be {codec}." if is_guess else None
     return Table(rows, note=note, delimiter=delimiter, open_ended=open_ended, height=height)
 
 
 def _lines(data: bytes, codec: str) -> Iterator[str]:
+    return chain.from_iterable(_batches(data, codec))
+
+
+def _batches(data: bytes, codec: str) -> Iterator[list[str]]:
+    """The lines, many at a time, which is far quicker than one by one."""
     stream = io.TextIOWrapper(io.BytesIO(data), codec, errors="replace")
-    for number, line in enumerate(iter(partial(stream.readline, MAX_LINE + 1), ""), 1):
-        if len(line) > MAX_LINE:
-            raise past_limit(f"line {number}", MAX_LINE, "characters")
+    count = 0
+    while text := stream.read(MAX_LINE // 2):
+        text += "" if text.endswith("\n") else stream.readline(MAX_LINE + 1)
+        lines = text.removesuffix("\n").split("\n")
+        count += len(lines)
+        if len(lines[-1]) + text.endswith("\n") > MAX_LINE:
+            yield lines[:-1]
+            raise past_limit(f"line {count}", MAX_LINE, "characters")
         # Joined files keep their byte-order marks, and a logger pads with zeros.
-        yield line.strip("\n\0\x1a\ufeff")
+        is_padded = any(mark in text for mark in _PADDING)
+        yield [line.strip(_PADDING) for line in lines] if is_padded else lines
 
 
 def _is_wrapped(head: list[str]) -> bool:
@@ -115,8 +127,11 @@ def _spaced_rows(lines: Callable[[], Iterator[str]], columns: SpacedColumns) -> 
     return enumerate(map(columns.split, lines()), 1)
 
 
-def _delimited_rows(lines: Callable[[], Iterator[str]], delimiter: str) -> Iterator[Row]:
-    for row in _split(lines(), delimiter):
+def _delimited_rows(
+    lines: Callable[[], Iterator[str]], delimiter: str, has_quotes: bool
+) -> Iterator[Row]:
+    plain = cast("Iterator[Row]", enumerate(map(str.split, lines(), repeat(delimiter)), 1))
+    for row in _split(lines(), delimiter) if has_quotes else plain:
         if len(row[1]) > MAX_COLUMNS and any(row[1][MAX_COLUMNS:]):
             raise past_limit(f"line {row[0]}", MAX_COLUMNS, "columns")
         yield row
@@ -128,10 +143,20 @@ def _split(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
     ahead: deque[tuple[int, str]] = deque()
     opens = re.compile(rf'(?:^|{re.escape(delimiter)}) *"(?:[^"]|"")*+$')
     closes = re.compile(rf'(?:[^"]|"")*+" *(?:$|{re.escape(delimiter)})')
+    feed: list[str] = []
+    reader = csv.reader(iter(feed.pop, None), delimiter=delimiter, skipinitialspace=True)
     while item := ahead.popleft() if ahead else next(source, None):
         number, line = item
         if '"' not in line:
             yield number, cast("list[Cell]", line.split(delimiter))
+            continue
+        if not line.count('"') % 2:
+            feed.append(line)
+            try:
+                cells = cast("list[Cell]", next(reader))
+            except (IndexError, csv.Error):  # the reader wanted a further line
+                cells = _split_quoted(line, delimiter)
+            yield number, cells
             continue
         inside: list[tuple[int, str]] = []
         while line.count('"') % 2 and opens.search(line) and len(line) < MAX_LINE:

@@ -3,9 +3,10 @@
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import islice
+from functools import cached_property
+from itertools import chain, islice
 
-from simulator.errors import CaseError
+from simulator.errors import CaseError, quote
 from simulator.readings.columns.cells import Kind, kind_of, text_of
 from simulator.readings.columns.headings import read_heading
 from simulator.readings.columns.labels import (
@@ -23,6 +24,7 @@ from simulator.readings.tables.header import (
     Column,
     Header,
     find_header,
+    header_on,
     is_blank,
     is_reading,
     named_columns,
@@ -99,11 +101,27 @@ class Survey:
         self._samples.clear()
         _label(self.blocks, bool(self.first.key_columns))
 
+    @cached_property
+    def notes(self) -> list[str]:
+        """What there is to say about the table as a whole."""
+        first = self.blocks[0]
+        later = {block.titles: block for block in reversed(self.blocks[1:]) if not block.label}
+        news = [(b.top, text) for b in later.values() for text in b.titles.news(first.titles)[:1]]
+        notes = [
+            f"The title above line {line} differs from the first in {quote(text)}, and was taken "
+            "to be that of the same gauge."
+            for line, text in sorted(news)[:3]
+        ]
+        return [self.table.note, *notes] if self.table.note else notes
+
     def stretches(self) -> Iterator[tuple[Block, Iterator[Row]]]:
         """Each block with its rows, from its title on. They must be used up before the next."""
         rows = self.table.rows()
         start = self.blocks[0].start
         held = list(islice((row for row in rows if row[0] >= start), 1))
+
+        if len(self.blocks) == 1:
+            return iter([(self.blocks[0], chain(held, rows))])
 
         def until(end: float) -> Iterator[Row]:
             if held and held[0][0] >= end:
@@ -190,13 +208,11 @@ class Survey:
         clock = layout.timing.columns[0].index
         tops = [place for place, cells in rows if _is_header(cells, layout.header, clock)]
         if tops:
-            # A header with no readings under it, and its title, say nothing about the next.
-            since = tops[-2] + 1 if len(tops) > 1 and tops[-2] < tops[-1] - 1 else 0
+            # Of headers in a row, the first has the names. One further up had no readings.
+            top = max(place for place in tops if place - 1 not in tops)
+            since = max((place + 1 for place in tops if place < top), default=0)
             below = [reading] if is_reading(reading) else [reading, layout.first_row]
-            header = find_header(rows[since:] + list(enumerate(below, len(rows))))
-            if not header.top <= tops[-1] < header.start or not header.columns:
-                titles = read_titles(rows[since : tops[-1]])
-                header = Header(named_columns(rows[tops[-1]][1]), tops[-1] + 1, titles, tops[-1])
+            header = header_on(rows[since:], top - since, below)
             # Rows under the header, such as a gauge's name, belong to it too.
             below_titles = read_titles(rows[header.start :])
             titles, start = header.titles, min(header.start, len(rows))
@@ -290,3 +306,5 @@ def _label(blocks: list[Block], keyed: bool) -> None:
     slots.sort(key=lambda slot: -slot if isinstance(slot, int) else -1000)
     for block, state in zip(blocks, filled[:1] * is_empty + filled, strict=True):
         block.label = " ".join(state[slot] for slot in slots if slot in state)
+        # The bare name of a column must not choose one block where several have that column.
+        block.label = block.label or ("untitled" if slots else "")

@@ -11,6 +11,8 @@ from simulator.readings.columns.headings import is_placeholder, read_heading, sh
 from simulator.readings.columns.labels import (
     BRACKETS,
     fold,
+    is_gauge_unit,
+    is_remark,
     is_time_name,
     is_time_unit,
     is_two_faced,
@@ -49,8 +51,13 @@ class Header:
 
 def is_reading(cells: list[Cell]) -> bool:
     """Whether a row could be a time and a value."""
-    kinds = [kind for cell in cells if (kind := kind_of(cell)) not in (Kind.EMPTY, Kind.TEXT)]
-    return len(kinds) > 1 and Kind.NUMBER in kinds
+    count, has_number = 0, False
+    for kind in map(kind_of, cells):
+        count += kind not in (Kind.EMPTY, Kind.TEXT)
+        has_number |= kind is Kind.NUMBER
+        if count > 1 and has_number:
+            return True
+    return False
 
 
 def is_blank(cells: list[Cell]) -> bool:
@@ -131,6 +138,12 @@ def find_header(head: list[Row]) -> Header:
     return _read_header(rows, top, first, numeric, anchor)
 
 
+def header_on(rows: list[Row], top: int, readings: list[list[Cell]]) -> Header:
+    """The header whose names are known to be in `rows[top]`, with `readings` after the rows."""
+    anchor, _, numeric = _profile(readings)
+    return _read_header([*rows, (0, readings[0])], top, len(rows), numeric, anchor)
+
+
 def _require_rows_below(rows: list[Row], readings: list[list[Cell]]) -> None:
     """Say why a table has no readings, if it has none but for numbers in its title rows."""
     tops = [
@@ -195,6 +208,8 @@ def _is_unit_row(cells: list[Cell], numeric: set[int], anchor: int) -> bool:
         return True
     if not texts:  # as in "min,-"
         return bool(numeric) and is_time_unit(unit_in(text_of(cell_at(cells, anchor))) or "")
+    # "Month" and "Day" are headings as often as units.
+    texts = [text for text in texts if not is_time_unit(text)] or texts
     # Columns named "N" and "S" are gauges.
     units = [text for text in texts if is_unit(text) and not (len(text) == 1 and text.isupper())]
     return 2 * len(units) >= len(texts)
@@ -234,8 +249,15 @@ def _read_header(rows: list[Row], top: int, first: int, numeric: set[int], ancho
         elif is_beside and len(set(labels)) < len(labels):
             names, own = _stacked(above, names), top - 1
 
+    names += [""] * (len(units) - len(names))
+    # A name over "day" and "kPa" is that of the load.
+    for index, pair in enumerate(pairwise(unit_in(text_of(cell)) or "" for cell in units)):
+        is_over_both = is_time_unit(pair[0]) and is_gauge_unit(pair[1]) and not names[index + 1]
+        if is_over_both and not is_time_name(text_of(names[index])):
+            names[index : index + 2] = pair[0], names[index]
+
     columns = []
-    for column in named_columns(names + [""] * (len(units) - len(names))):
+    for column in named_columns(names):
         hint = text_of(cell_at(units, column.index))
         unit = column.unit or (None if is_placeholder(hint) else unit_in(hint))
         if not column.unit and column.index == anchor and not (unit and is_unit(unit)):
@@ -258,6 +280,7 @@ def _table_titles(above: list[Cell], names: list[Cell]) -> dict[int, str]:
     titles: dict[int, str] = {}
     for start, end in pairwise([*starts, len(names)]) if len(starts) > 1 else ():
         texts = [text for cell in above[start:end] if (text := text_of(cell))]
+        texts = [text for text in texts if not is_remark(text, strict=True)]
         if len(set(texts)) != 1:
             return {}
         titles |= {i: texts[0] for i in range(start, end) if i not in times and text_of(names[i])}

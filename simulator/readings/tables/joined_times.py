@@ -13,6 +13,11 @@ from simulator.readings.table import Cell
 Join = Callable[[list[Cell]], Cell]
 
 
+def _whole(cell: Cell) -> str:
+    """A part of a time, which a spreadsheet or a program may have written as 2023.0."""
+    return re.sub(r"[.,]0+$", "", text_of(cell))
+
+
 def first(cells: list[Cell]) -> Cell:
     return cells[0]
 
@@ -91,13 +96,13 @@ def run_together(widths: tuple[int, ...]) -> Join:
 
 
 def from_year_month_day(cells: list[Cell]) -> Cell:
-    year, month, day = (*(text_of(cell).rstrip("年月日") for cell in cells), "1")[:3]
+    year, month, day = (*(_whole(cell).rstrip("年月日") for cell in cells), "1")[:3]
     century = "" if len(year) != 2 else "19" if year >= "69" else "20"
     return f"{century}{year}-{month}-{day}"
 
 
 def from_day_of_year(cells: list[Cell]) -> Cell:
-    text = " ".join(map(text_of, cells))
+    text = " ".join(map(_whole, cells))
     if re.match("[0-9]{2} ", text):
         text = ("19" if text >= "69" else "20") + text
     match = re.fullmatch(r"((?:19|20)[0-9]{2}) ([0-9]{1,3})", text)
@@ -115,13 +120,13 @@ def from_decimal_year(cells: list[Cell]) -> Cell:
 
 
 def from_clock_parts(cells: list[Cell]) -> Cell:
-    return ":".join(map(text_of, cells))
+    return ":".join(map(_whole, cells))
 
 
 def from_hhmm(cells: list[Cell]) -> Cell:
-    text = text_of(cells[0])
+    text = _whole(cells[0])
     if len(cells) > 1 and text.isdecimal():  # with seconds
-        return f"{text.zfill(4)[:2]}:{text.zfill(4)[2:]}:{text_of(cells[1])}"
+        return f"{text.zfill(4)[:2]}:{text.zfill(4)[2:]}:{_whole(cells[1])}"
     return text and text.zfill(4)
 
 

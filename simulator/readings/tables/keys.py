@@ -110,7 +110,8 @@ class KeyFinder:
         in_turn = all(names[a] == names[b] for a, b in zip(rows, rows[len(groups) :], strict=False))
         if is_text and all(map(is_id, groups)) and (in_turn or 2 * len(groups) <= len(rows)):
             return True
-        often = in_turn or (is_text and 4 * changes >= len(rows))
+        recurs = len(rows) >= len(groups) + 2 if in_turn else len(rows) >= 3 * len(groups)
+        often = recurs and (in_turn or (is_text and 4 * changes >= len(rows)))
         return often and self._levels_differ(column, rows, groups, restarts=False)
 
     def _levels_differ(

@@ -4,8 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from functools import cached_property
-from operator import itemgetter
 from math import isclose
+from operator import itemgetter
 
 from simulator.errors import CaseError, quote
 from simulator.readings.columns.cells import Kind, kind_of, parse_number, text_of
@@ -15,6 +15,7 @@ from simulator.readings.series import ReadOptions
 from simulator.readings.table import Cell, Row, cell_at
 from simulator.readings.tables.header import Header, is_reading
 from simulator.readings.tables.keys import KeyFinder, is_ditto, is_written_once
+from simulator.readings.tables.numbered_dates import date_form
 from simulator.readings.tables.sample import Sampled, is_counter, is_time, sample_columns
 from simulator.readings.tables.timing import Timing, find_timing
 
@@ -85,6 +86,10 @@ class Layout:
         """A gauge's time. Tables pasted side by side each have their own, on their left."""
         starts = self._starts
         own = [column for column in starts if column.index < values.index][-1:]
+        is_mirrored = self.values and all(c.index < starts[-1].index for c in self.values)
+        is_mirrored = is_mirrored and len({fold(column.name) for column in starts}) == 1
+        if is_mirrored and self.values[0].index < starts[0].index:  # each time is on the right
+            own = [column for column in starts if column.index > values.index][:1]
         if self._options.time_column or len(starts) < 2 or not own:
             return self.timing
         if own[0] is not starts[0] and fold(own[0].name) != fold(starts[0].name):
@@ -96,7 +101,7 @@ class Layout:
                 f"{quote(own[0].title)}; choose the time column",
             )
         if own[0] not in self._timings:
-            end = min((c.index for c in starts if c.index > values.index), default=MAX_COLUMNS)
+            end = min((c.index for c in starts if c.index > own[0].index), default=MAX_COLUMNS)
             start = 0 if own[0] is starts[0] else own[0].index
             beside = [column for column in self.columns if start <= column.index < end]
             self._timings[own[0]] = find_timing(beside, self._options, self.header)
@@ -110,6 +115,7 @@ class Layout:
         last = -1
         for column in self.columns:
             is_elapsed = not self.timing.dated and column.kind is Kind.NUMBER and is_time(column)
+            is_elapsed = is_elapsed and not date_form(column)
             varies = (column.kind is Kind.DATE or is_elapsed) and len(set(column.cells)) > 1
             if column is main or varies or (main.name and fold(column.name) == fold(main.name)):
                 if not starts or any(last < c.index < column.index for c in self.values):

@@ -136,7 +136,7 @@ class _Pass:
                 timing.dated, self._table.delimiter, layout.decimal_marks, units is not None
             )
             tap.builder = SeriesBuilder(tap.options, conventions)
-            tap.builder.notes += filter(None, [self._table.note])
+            tap.builder.notes += contents.notes
         builder = tap.builder
         if timing.dated != builder.dated:
             return False

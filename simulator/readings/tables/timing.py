@@ -20,7 +20,7 @@ from simulator.readings.series import ReadOptions
 from simulator.readings.tables import joined_times as joined
 from simulator.readings.tables.header import Header
 from simulator.readings.tables.numbered_dates import counted_dates, date_form, require_likely_epoch
-from simulator.readings.tables.sample import Sampled, choose, is_counter, listing
+from simulator.readings.tables.sample import Sampled, choose, is_counter, is_time, listing
 
 _YEAR = "year|yyyy|yy|yr|jahr|année|annee|año|anno|ano|jaar|年|년|年份"
 _MONTH = "month|mm|mo|mon|monat|mois|mes|mese|mês|maand|月|월|月份"
@@ -161,10 +161,9 @@ def _in_parts(columns: list[Sampled]) -> Timing | None:
         return Timing(parts, dated=True, join=joined.from_year_month_day)
     if len(parts := _named(columns, _YEAR, _DAY_OF_YEAR)) == 2:
         return Timing(parts, dated=True, join=joined.from_day_of_year)
-    if (
-        len(parts := _named(columns, _YEAR, _MONTH)) == 2
-        and min(parts[0].numbers, default=0) > 1900
-    ):
+    parts = _named(columns, _YEAR, _MONTH)
+    is_only = all(column in parts or not is_time(column) for column in columns)
+    if len(parts) == 2 and is_only and min(parts[0].numbers, default=0) > 1900:
         return Timing(parts, dated=True, join=joined.from_year_month_day)
     return None
 
@@ -177,7 +176,8 @@ def _in_bare_parts(columns: list[Sampled]) -> Timing | None:
     def run(start: int, *ranges: tuple[int, int]) -> tuple[Sampled, ...]:
         """As many columns from `start` as hold whole numbers in these ranges, bar the last."""
         fits = (
-            c.kind is Kind.NUMBER and all(n % 1 == 0 and least <= n <= most for n in c.numbers)
+            c.kind is Kind.NUMBER
+            and _nearly_all([n % 1 == 0 and least <= n <= most for n in c.numbers])
             for c, (least, most) in zip(columns[start:-1], ranges, strict=False)
         )
         return tuple(columns[start : start + len(list(takewhile(bool, fits)))])
@@ -193,7 +193,7 @@ def _in_bare_parts(columns: list[Sampled]) -> Timing | None:
             if len(by_month) == 4 and _repeats(parts):
                 parts, join = by_month, joined.then(join, 3, joined.from_hours(1))
             form = ", ".join(("year", "month", "day", "hour", "minute", "second")[: len(parts)])
-        elif len(by_day) >= 3 and all(n % 100 < 60 for n in by_day[2].numbers):
+        elif len(by_day) >= 3 and _nearly_all([n % 100 < 60 for n in by_day[2].numbers]):
             parts = by_day
             join = joined.then(joined.from_day_of_year, 2, joined.from_hhmm)
             form = ", ".join(("year", "day of the year", "hhmm", "second")[: len(parts)])
@@ -202,6 +202,11 @@ def _in_bare_parts(columns: list[Sampled]) -> Timing | None:
         note = f"Columns {parts[0].index + 1} to {parts[-1].index + 1} were read as {form}."
         return Timing(parts, dated=True, join=join, notes=(note,))
     return None
+
+
+def _nearly_all(flags: list[bool]) -> bool:
+    """Whether all are true, but for a footer or a damaged row."""
+    return flags[0] and flags.count(False) <= (len(flags) > 3) + len(flags) // 100
 
 
 def _repeats(columns: tuple[Sampled, ...]) -> bool:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
+from unicodedata import normalize
 
 from simulator.errors import quote
 from simulator.readings.columns.cells import Kind, kind_of, text_of
@@ -43,13 +44,16 @@ _IDENTITY = re.compile(
     r"(id|name|no|nr|number|ref|code|编号|番号)?"
     rf"|(({THING}) )?(serial( no| nr| number)?|s n|sn)|name|id|plot title"
 )
-_NAMED_THING = re.compile(rf"\b({THING}|section|borehole)( no| nr| id)? ?(\w*\d\w*|[a-z])( \w+)?$")
+_NAMED_THING = re.compile(
+    rf"\b({THING}|section|borehole)( no| nr| id)? ?(\w*\d\w*|\b[a-z])( \w{{1,2}}| \d+)*"
+    r"( (crown|invert|left|right|top|bottom|north|south|east|west|springline|shoulder|knee))*$"
+)
 # Rows that differ from one download, page or month of a gauge to the next.
 _ROUTINE = re.compile(
     r"\b(download|export|print|creat|generat|sav|continu|cont d|reset|restart|replac|chang|clean"
     r"|servic|repair|fail|fault|lost|damag|check|visit|remov|install|calibrat|power|batter)"
     r"|\b(page|sheet|part|batch|week|month|year|day|q|round|campaign|run|file|stage|phase|end|start"
-    r"|total|mean|average|no|not|data|readings|records?|notes?|csv|dat|txt|by|seite|off|on)\d*\b"
+    r"|total|mean|average|no|not|notes?|csv|dat|txt|by|seite|off|on)\d*\b"
 )
 _STAMP = re.compile(r"\d{1,4}[-/.年]\d{1,2}[-/.月]\d{1,4}日?|\d{1,2}:\d\d(:\d\d)?|\b(19|20)\d\d\b")
 
@@ -88,6 +92,17 @@ class Titles:
                 shared.append(unit)
         found = own or shared
         return found[0] if found and all(same_unit(unit, found[0]) for unit in found) else None
+
+    def news(self, earlier: "Titles") -> list[str]:
+        """The rows that an earlier title lacks, and that are not known to be harmless."""
+        known = {_timeless(text) for text in earlier.texts}
+        fresh = (text for text in self.texts if _timeless(text) not in known)
+        return [
+            text
+            for text in fresh
+            if not (_ROUTINE.search(_timeless(text)) or _zone(text) or _units(text))
+            and not parse_date(f"{_timeless(text)} 2000")
+        ]
 
     def mention_of_unit(self) -> str | None:
         """A row that speaks of a unit, to be named where a gauge's own is not known."""
@@ -132,7 +147,11 @@ def _statements(rows: Sequence[Row]) -> Iterator[list[str]]:
     """Each row's texts. A row that ends in a colon goes on in the next."""
     held: list[str] = []
     for _, cells in rows:
-        texts = [text[:300] for cell in cells[:40] if (text := text_of(cell).lstrip("#/%* "))]
+        texts = [
+            normalize("NFC", text[:300])
+            for cell in cells[:40]
+            if (text := text_of(cell).lstrip("#/%* "))
+        ]
         if held and len(texts) == 1 and not re.search("[:：]", texts[0]):
             texts = held + texts
         elif held:
@@ -147,7 +166,7 @@ def _statements(rows: Sequence[Row]) -> Iterator[list[str]]:
 def _pieces(cells: list[str]) -> list[str]:
     """The stretches of a row that may each be a statement."""
     if len(cells) <= 2:
-        return [" ".join(cells), *cells[1:]]
+        return [*cells, " ".join(cells)]
     if _SETTING.match(" ".join(cells)) and all(map(is_unit, cells[1:])):
         return [f"{cells[0]} {', '.join(cells[1:])}"]
     return [*cells, *map(" ".join, pairwise(cells))]
@@ -197,9 +216,13 @@ def _labels(cells: list[str]) -> list[Label]:
     if found or not name or _ROUTINE.search(name) or parse_date(f"{name} 2000"):
         return found
     certain = bool(_NAMED_THING.search(name)) or is_id(text)
-    is_title = len(cells) == 1 and not pairs and len(name.split()) <= 5 and not name.isdecimal()
+    is_title = len(cells) == 1 and not pairs and len(name.split()) <= 12 and not name.isdecimal()
     has_value = len(cells) > 1 and kind_of(cells[1]) is Kind.NUMBER
     return [Label("", text, certain)] if is_title or (certain and not has_value) else []
+
+
+def _timeless(text: str) -> str:
+    return words(_STAMP.sub(" ", text))
 
 
 def _exact(texts: tuple[str, ...], names: Sequence[str]) -> tuple[str, ...]:

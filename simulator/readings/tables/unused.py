@@ -6,7 +6,15 @@ from collections.abc import Iterator
 from simulator.errors import CaseError, quote
 from simulator.readings.columns.cells import Kind, text_of
 from simulator.readings.columns.headings import unread_unit
-from simulator.readings.columns.labels import BRACKETS, is_id, is_remark, ratio, same_unit
+from simulator.readings.columns.labels import (
+    BRACKETS,
+    is_id,
+    is_remark,
+    is_unit,
+    ratio,
+    same_unit,
+    time_unit_named,
+)
 from simulator.readings.series import ReadOptions
 from simulator.readings.table import cell_at
 from simulator.readings.tables.layout import Layout
@@ -35,7 +43,8 @@ def column_notes(layout: Layout, timing: Timing, options: ReadOptions) -> list[s
                     f"line {column.line}, which cannot be read as part of that time; choose the "
                     "time column",
                 )
-            if column.kind is Kind.TEXT or may_be_time_of_day(column, timing):
+            is_calendar = time_unit_named(column.name) in ("day", "week", "month", "year")
+            if (column.kind is Kind.TEXT and not is_calendar) or may_be_time_of_day(column, timing):
                 notes.append(f"The column {example}, was not read as part of the time.")
         elif column.kind is Kind.TEXT and not is_remark(column.label):
             texts = list(dict.fromkeys(map(text_of, column.cells)))
@@ -54,7 +63,9 @@ def gauge_notes(layout: Layout, column: Sampled, titles: Titles, unit: str | Non
     if is_time(column) or is_counter(column):
         what = "times" if is_time(column) else "row numbers"
         yield f"The column {quote(column.title)} seems to hold {what}, not readings."
-    if unit:
+    if unit and not is_unit(unit):
+        yield f"The unit {quote(unit)} is not a known one, and was kept as it is written."
+    elif unit:
         stated = titles.unit_of(column.name, [each.name for each in layout.values])
         if stated and ratio(stated, unit) and not same_unit(stated, unit):
             yield f"A title row gives the unit {stated}, but the column's own {unit} was used."

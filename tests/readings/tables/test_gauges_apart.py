@@ -16,7 +16,11 @@ def lines(*rows):
 
 
 def in_turn(template, a, b):
-    return [template.format(n, r) for pair in zip(ONE, TWO) for n, r in zip((a, b), pair)]  # noqa: B905
+    return [
+        template.format(n, r)
+        for pair in zip(ONE, TWO, strict=True)
+        for n, r in zip((a, b), pair, strict=True)
+    ]
 
 
 def in_runs(a, b, again=None):
@@ -44,6 +48,7 @@ LAYOUTS = {
     "a second key": (lines(f"Ring,Wo,{HEAD}", *in_turn("R1,{},{}", "Top", "Side")), "Side"),
     "titles": (titled("Gauge K1", "Gauge K2"), "K2"),
     "plain titles": (titled("Crown", "Invert"), "Invert"),
+    "long titles": (titled(*(f"Readings of the cell at the {x}" for x in ("top", "side"))), "side"),
     "under a project's title": (titled("Eastbound drive\nCrown", "Invert"), "Invert"),
     "titles with a key": (titled("Sensor:,K1\nPage:,1", "Sensor:,K2\nPage:,2"), "K2"),
     "serial numbers": (titled("Serial_number:\n1001", "Serial_number:\n1002"), "1002"),
@@ -91,6 +96,15 @@ def test_downloads_of_one_gauge_are_one_series(first, second):
     assert (series.name, series.value.tolist()) == ("Pressure", [181, 183, 186, 188, 189])
 
 
+def test_a_title_that_differs_in_some_other_way_is_named():
+    series = read(lines("Wo: top", HEAD, *ONE, "Wo: side", HEAD, *LATER))
+    assert '"Wo: side"' in series.notes[0]
+
+
+def test_times_on_the_right_of_each_gauge():
+    assert pairs(read(lines("A,Days,B,Days", "181,1,342,2"), column="B")) == [(2, 342)]
+
+
 def test_a_column_that_may_name_gauges_is_named():
     text = daily("a,1", "a,2", "b,3", "b,4", header="Date,Wo,P")
     series = read(text)
@@ -121,6 +135,8 @@ def test_a_date_that_is_written_once_for_several_gauges():
     "header",
     [
         "K1,,K2,\nday,kPa,day,kPa",
+        "K1,,K2,,Other\nday,kPa,day,kPa,",
+        "K1,,K2,,Remarks\nDays,Load (kPa),Days,Load (kPa),",
         ",K1,,K2\nd,kPa,d,kPa",
         "K1,K1,K2,K2\nTime (day),Load (kPa),Time (day),Load (kPa)",
         "K1,,K2,\nTime,Load,Time,Load\nday,kPa,day,kPa",
