@@ -56,7 +56,9 @@ def local_loop(service: Service, case: dict, job_id: str) -> tuple[float, float]
 def submitting(service: Service, case: dict) -> None:
     times = {}
     for count in (MOST_SECTIONS // 10, MOST_SECTIONS):
-        listed = [case["sections"][0] | {"name": index} for index in range(count)]
+        listed = [
+            case["sections"][0] | {"name": n, "readings.series": f"m{n}"} for n in range(count)
+        ]
         large = case | {"sections": listed}
         times[count] = seconds(
             lambda large=large: service.jobs.cancel(service.jobs.submit(large).id)

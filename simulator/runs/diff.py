@@ -38,8 +38,10 @@ def compare(
     if result_a and result_b:
         versions = ({"version": r.provenance["version"]} for r in (result_a, result_b))
         changes += _changed("version", *versions)
-        changes += _changed("summary", result_a.summary, result_b.summary)
         tunnels = sections_of(result_a) and sections_of(result_b)
+        summary = _changed("summary", result_a.summary, result_b.summary)
+        # A tunnel's reasons also name sections that have not changed.
+        changes += [each for each in summary if not (tunnels and each.name == "status_reasons")]
         changes += (_section_changes if tunnels else _table_changes)(result_a, result_b)
         gone = [text for text in result_a.warnings if text not in result_b.warnings]
         new = [text for text in result_b.warnings if text not in result_a.warnings]

@@ -66,6 +66,7 @@ SWEEPS = {
     "forecast": {"terzaghi.lateral_ratio": [0.5, 1, -1]},
     "comparison": {"tunnel.cover": [24, 26, -1]},
     "calibration": {"tunnel.cover": [24, 26, -1]},
+    "ring": {"tunnel.cover": [24, 26, -1]},
     "relaxation-test": {"t0": [0.01, 0.02, -1]},
     "sand": {"ground.friction_angle": [25, 35, 95]},
     "seismic": {"earthquake.kh": [0, 0.1, 50]},

@@ -230,3 +230,22 @@ def test_changes_of_status_come_gravest_first_with_their_reasons():
     assert status_changes(statuses_of(before), after) == changes
     assert [change[:3] for change in status_changes(None, after)] == [("c", None, "alert")]
     assert status_changes(after, after) == status_changes(None, simulator.run(METRO)) == []
+
+
+def test_a_section_may_average_gauges_and_correct_them_for_temperature():
+    loads = true_pressure(SPARSE)
+    heat = 12 + 3 * np.sin(SPARSE)
+    columns = {"a": (loads, "kPa"), "b": (loads + 4, "kPa"), "T": (heat, "°C")}
+    stored = Stored(lambda name: Series(name, SPARSE, *columns[name]), NOW)
+    own = {
+        "readings.series": ["a", "b"],
+        "readings.temperature": "T",
+        "readings.gauge.thermal_factor": "0.5 kPa",
+        "readings.gauge.temperature_zero": 12,
+    }
+    plan = prepare(gauged() | {"sections": [{"name": "A", **own}, {"readings.series": "a"}]})
+    assert plan.series == ("a", "b", "T")
+    result = plan.on(stored).run()
+    assert_row_is(rows(result)[0], prepare(plan.section("A")).on(stored).run())
+    saved = simulator.run(parse_document(toml_text(plan.filled(stored))))
+    assert saved.tables["sections"]["arch_bias_kpa"] == result.tables["sections"]["arch_bias_kpa"]
