@@ -14,7 +14,8 @@ DOCS = Path(__file__).parents[2] / "docs"
 PAGES = {
     "reference/cases.md": ["forecast"],
     "reference/monitoring.md": ["comparison", "relaxation-test"],
-    **{f"models/{kind}.md": [kind] for kind in ("sand", "seismic", "k0", "shear-test")},
+    "reference/gauges.md": ["comparison"],
+    **{f"models/{kind}.md": [kind] for kind in ("ring", "sand", "seismic", "k0", "shear-test")},
 }
 NUMBER = r"-?\d[\d,]*(?:\.\d+)?(?:e-?\d+)?"
 
