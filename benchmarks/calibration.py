@@ -35,7 +35,8 @@ class Accuracy(NamedTuple):
 
 def accuracy(scenario, seeds):
     cases, truths = zip(*(synthetic_case(scenario, seed) for seed in seeds), strict=True)
-    found, truths = [simulator.run(case).summary for case in cases], np.array(truths)
+    ends = {"time": SITE["time"] | {"points": 2}}  # only the last time is judged
+    found, truths = [simulator.run(case | ends).summary for case in cases], np.array(truths)
 
     def column(name):
         return np.array([summary[name] for summary in found])
