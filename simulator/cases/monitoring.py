@@ -216,7 +216,9 @@ class CalibrationCase(MonitoringCase):
         if not isinstance(data, dict) or data.get("relaxation") is not None:
             return data
         keys = (("ground", "friction_angle"), ("tunnel", "yielding_width"))
-        has_width = any(isinstance(data.get(s), dict) and key in data[s] for s, key in keys)
+        has_width = any(
+            isinstance(data.get(s), dict) and data[s].get(key) is not None for s, key in keys
+        )
         rest = {key: value for key, value in data.items() if key != "relaxation"}
         return rest if has_width or data.get("creep") is None else rest | {"relaxation": None}
 

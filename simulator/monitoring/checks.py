@@ -42,6 +42,19 @@ def shared_checks(
     yield from record.checks
 
 
+def drift_allowed_for(case: MonitoringCase, record: Record) -> Check:
+    """Whether the case says how far the gauge may have drifted."""
+    statement, drift = "The gauge's drift is allowed for", case.readings.drift
+    if drift is None:
+        finding = "The case has no readings.drift, so the band takes the gauge as free of drift."
+        return Check(statement, None, finding)
+    finding = (
+        f"The band allows for a drift with a standard deviation of {drift * DAYS_PER_YEAR:.3g} kPa"
+        f" a year, which is {drift * record.days[-1]:.3g} kPa by the last reading."
+    )
+    return Check(statement, True, finding)
+
+
 def _persists(outside: Any) -> bool:
     """Whether it holds for most of the latest readings, or for the last three."""
     return bool(outside.mean() > 0.5 or outside[-_IN_A_ROW:].all())

@@ -27,9 +27,9 @@ class Jump(NamedTuple):
 
 
 def find_jump(
-    days: Array, residual: Array, stages: Places, noise: float, least: float
+    days: Array, residual: Array, stages: Places, noise: float, least: float, since: float = 0.0
 ) -> Jump | None:
-    """The clearest step over `least` (kPa) that is not at a stage, and has not been undone.
+    """The clearest lasting step over `least` (kPa), from the day `since` on, that is no stage.
 
     `residual` is about a smooth curve, and `noise` is one reading's standard deviation.
     """
@@ -44,9 +44,10 @@ def find_jump(
         chance = max(robust_sd(steps), least / 100)
         if len(days) < _ENOUGH_WINDOWS * window:
             chance = max(chance, noise * np.sqrt(2 / window))
-        within_a_stage = stages[2 * window - 1 :] == stages[: len(steps)]
+        wanted = stages[2 * window - 1 :] == stages[: len(steps)]
+        wanted &= days[window : window + len(steps)] >= since
         sizes = np.abs(steps)
-        for row in np.flatnonzero(within_a_stage & (sizes > max(least, clearest * chance))):
+        for row in np.flatnonzero(wanted & (sizes > max(least, clearest * chance))):
             if sizes[row] > clearest * chance and _lasts(residual, row + window, window):
                 clearest = sizes[row] / chance
                 found = Jump(float(days[_edge(residual, row, window)]), float(steps[row]))

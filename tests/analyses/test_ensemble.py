@@ -5,7 +5,7 @@ import pytest
 
 import simulator
 from benchmarks import backtest
-from benchmarks.synthetic import SCENARIOS, SITE, synthetic_case
+from benchmarks.synthetic import PRIORS, SITE, relaxing
 from simulator import CaseError
 from simulator.analyses.registry import kind_of
 from simulator.cases.documents import parse_document
@@ -71,7 +71,8 @@ def test_a_load_that_has_consolidated_rules_out_the_relaxation_law(settled):
 
 
 def test_a_relaxing_load_favours_its_own_law():
-    result = simulator.run(synthetic_case(SCENARIOS["daily"], 900)[0])
+    law = {"alpha": 1.1, "beta": 0.2, "floor": 0.1}
+    result = calibrate(relaxing(WEEKLY, law) + NOISE, {"relaxation": PRIORS})
     laws = result.tables["laws"]
     assert laws["law"][0] == "arch"
     assert [laws[f"final_kpa_{level}"][0] for level in LEVELS] == band(result, "arch_final_kpa")
@@ -113,7 +114,8 @@ def test_it_stays_under_a_ceiling():
 def test_readings_that_pass_the_overburden_lift_the_ceiling():
     value = settling(WEEKLY, 1000) + 220 + NOISE
     result = calibrate(value)
-    assert band(result)[0] < 570 < band(result)[2]
+    assert 485 < value[-1] < band(result)[0]
+    assert band(result)[2] > 570
     assert warned(result, "so the ensemble has no ceiling")
     given = calibrate(value, {"monitoring": {"ceiling": 700}})
     assert (given.summary["status"], warned(given, "ceiling")) == ("ok", False)
@@ -147,6 +149,26 @@ def test_a_jump_in_the_last_month_is_an_alert_even_under_a_wide_band():
     result = calibrate(settling(WEEKLY, 1000) * (1 + 0.1 * (WEEKLY > 700)) + NOISE)
     assert result.summary["status"] == "alert"
     assert "jump up" in result.summary["status_reasons"]
+
+
+def test_an_old_step_does_not_hide_a_new_one():
+    result = calibrate(settling(WEEKLY) - 60 * (WEEKLY > 200) + 30 * (WEEKLY > 700) + NOISE)
+    assert result.summary["status"] == "alert"
+    assert "jump up" in result.summary["status_reasons"]
+
+
+def test_a_chosen_model_that_the_readings_rule_out_is_warned_of():
+    result = calibrate(settling(WEEKLY) + NOISE, {"monitoring": {"model": "arch"}})
+    assert warned(result, "rule out the arch model, which monitoring.model chooses")
+
+
+def test_drift_widens_a_comparisons_band_too():
+    value = true_pressure(WEEKLY) - 30 * WEEKLY / 365.25
+    cases = [
+        with_readings("comparison", WEEKLY, value, c)
+        for c in ({}, {"readings.drift": "20 kPa/year"})
+    ]
+    assert [simulator.run(case).summary["status"] for case in cases] == ["watch", "ok"]
 
 
 @pytest.mark.parametrize(

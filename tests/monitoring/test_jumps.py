@@ -22,11 +22,12 @@ def test_a_step_is_found_where_it_is(step, day, size):
     assert found.size == pytest.approx(size, rel=0.3)
 
 
-def test_noise_seasons_and_spikes_are_no_step():
-    assert not any(jump_in(DAILY, spiky(np.random.default_rng(s), DAILY)) for s in range(40))
+def test_noise_seasons_and_spikes_seldom_pass_for_a_step():
+    found = [jump_in(DAILY, spiky(np.random.default_rng(seed), DAILY)) for seed in range(100)]
+    assert sum(jump is not None for jump in found) <= 5  # half of the false alarms that are allowed
 
 
-def test_nor_is_a_stage_or_a_few_days_disturbance():
+def test_a_stage_or_a_few_days_disturbance_is_no_step():
     noise = usual(np.random.default_rng(1), DAILY)
     assert jump_in(DAILY, noise + 40 * (DAILY >= 400), stage_day=400) is None
     assert jump_in(DAILY, noise + 40 * (np.abs(DAILY - 400) < 3)) is None

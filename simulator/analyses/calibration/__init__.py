@@ -1,4 +1,4 @@
-"""The calibration: a forecast's uncertain inputs, updated from the readings of a gauge."""
+"""The calibration: a forecast from the readings of a gauge, by rival laws and by each model."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -126,9 +126,8 @@ def check(case: CalibrationCase) -> None:
 def effort(case: CalibrationCase) -> float:
     """Rough seconds for one run."""
     stirring: float = sum(max(len(priors_of(case, m)) / 3, 1) ** 2.2 for m in fitted_models(case))
-    fitting = (0.25 + (0.12 + 1e-5 * case.uncertainty.samples) * stirring) * (
-        1 + len(case.stages) / 8
-    )
+    fitting = 0.2 + (0.12 + 1e-5 * case.uncertainty.samples) * stirring
+    fitting *= 1 + len(case.stages) / 8
     fitting += len(history_days(case)) * HISTORIES * 4e-8
     return fitting + forecast.effort(case) + case.readings.count * SECONDS_PER_READING
 

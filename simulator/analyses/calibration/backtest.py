@@ -1,7 +1,7 @@
 """The back-test: fit the early part of the record, and predict the rest."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -100,6 +100,8 @@ def _predictions(
     ensemble: Histories, fits: Mapping[Model, Posterior], record: Record, fitted: Mask, drift: float
 ) -> tuple[dict[str, Array], dict[Model, Band]]:
     """Each one's median load, and its band for the readings."""
+    # Few readings leave the long term open, but are no reason for the status to be deaf.
+    ensemble = replace(ensemble, doubts=ensemble.doubts._replace(scarcity=0.0))
     found = {ENSEMBLE: (ensemble_at(ensemble, record.days), ensemble.ensemble.survey.noise)}
     found |= {model: (levels_at(fit, record.days), fit.noise) for model, fit in fits.items()}
     return (

@@ -1,11 +1,12 @@
 """What to know before trusting a calibration, for the model that the case goes by."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 import numpy as np
 
 from simulator.analyses.calibration.backtest import FEWEST_FOR_BACKTEST, Backtest, plain_fits
 from simulator.analyses.calibration.ensemble.checks import ensemble_checks
+from simulator.analyses.calibration.ensemble.verdict import verdicts_of
 from simulator.analyses.calibration.fitting import Fitted
 from simulator.analyses.calibration.outlook import width_ratio
 from simulator.analyses.calibration.posterior import FEWEST_READINGS, Fitter, Posterior, lead_of
@@ -39,11 +40,13 @@ def calibration_checks(
     chief, plain, fit = chief_of(case), _plain_rmse(fitter, days, pressure), fits[lead_of(case)]
     residuals = {m: without_drift(days, pressure - curves[m][kept], fitter.drift) for m in fits}
     follows = {m: _follows(m, days, residuals[m], plain, record.level) for m in fits}
+    out = {name for name, verdict in verdicts_of(histories).items() if verdict == "ruled out"}
     own = ensemble_checks(case, record, histories, curves[ENSEMBLE])
     if chief == ENSEMBLE:
         yield from own
     else:
         yield follows[chief]
+        yield _not_ruled_out(chief, out)
         yield next(own)._replace(statement="Some law fits the readings", level="ok")
         yield from (check._replace(level="ok") for check in own)
     yield _predicts(chief, test)
@@ -51,18 +54,36 @@ def calibration_checks(
     yield _long_enough(record)
     spikes = f"Readings left out of the fit as spikes: {(~kept).sum():,} of {len(kept):,}."
     yield Check("Spikes are few", bool((~kept).mean() <= _MANY_SPIKES), spikes)
-    inputs = [_no_bound_hit(fit), _informed(fit), _settled(fit)]
-    if any(path in fit.lining.values for path in _FLOORS):
-        inputs.insert(2, _floor_seen(fit, record))
+    others = {m: _other_model(follows[m], fits[m], ruled_out=m in out) for m in fits}
+    lead = others.pop(fit.model)
     if chief == ENSEMBLE:
         phrase = phrase_of(fit.model)
-        statement = f"The readings fit {phrase}"
-        yield _other_model(follows[fit.model], fit)._replace(statement=statement)
-        inputs = [
-            check._replace(finding=f"For {phrase} alone: {check.finding}") for check in inputs
-        ]
-    yield from inputs
-    yield from (_other_model(follows[model], fits[model]) for model in fits if model != fit.model)
+        yield lead._replace(statement=f"The readings fit {phrase}")
+        for check in _on_the_inputs(fit, record):
+            yield check._replace(finding=f"For {phrase} alone: {_lower(check.finding)}")
+    else:
+        yield from _on_the_inputs(fit, record)
+    yield from others.values()
+
+
+def _on_the_inputs(fit: Posterior, record: Record) -> Iterator[Check]:
+    yield _no_bound_hit(fit)
+    yield _informed(fit)
+    if any(path in fit.lining.values for path in _FLOORS):
+        yield _floor_seen(fit, record)
+    yield _settled(fit)
+
+
+def _lower(sentence: str) -> str:
+    return sentence[0].lower() + sentence[1:]
+
+
+def _not_ruled_out(model: Model, out: Collection[str]) -> Check:
+    statement, name = "No other law fits far better", phrase_of(model)
+    if model not in out:
+        return Check(statement, True, f"The readings do not rule out {name}.")
+    finding = f"The readings rule out {name}, which monitoring.model chooses. Go by the ensemble."
+    return Check(statement, False, finding)
 
 
 def prior_notes(case: CalibrationCase) -> Iterator[str]:
@@ -117,11 +138,13 @@ def _follows(model: Model, days: Array, residual: Array, plain: float, level: fl
     return Check(statement, False, f"{finding} {advice}", "alert" if too_low else "watch")
 
 
-def _other_model(follows: Check, fit: Posterior) -> Check:
+def _other_model(follows: Check, fit: Posterior, *, ruled_out: bool) -> Check:
     """Its results are reported too, so they must not pass as sound when they are not."""
     statement, name = "The other model fits too", phrase_of(fit.model)
+    if follows.passed and ruled_out:
+        return Check(statement, False, f"Do not rely on {name}, which the readings rule out.")
     if follows.passed and _no_bound_hit(fit).passed:
-        finding = f"The readings also fit {name}. To go by it, set monitoring.model."
+        finding = f"The readings fit {name}. To go by it alone, set monitoring.model."
         return Check(statement, True, finding)
     fault = "hits a bound of the priors" if follows.passed else "does not follow the readings"
     return Check(statement, False, f"Do not rely on the results of {name}, which {fault}.")

@@ -10,7 +10,7 @@ from simulator.loads.lining import Lining
 from simulator.loads.registry import MODULES, Model, get_model, models_in, models_of
 from simulator.mechanics.arrays import Array
 from simulator.monitoring.checklist import checklist, joined, status
-from simulator.monitoring.checks import shared_checks
+from simulator.monitoring.checks import drift_allowed_for, shared_checks
 from simulator.monitoring.chief import check_chief, chief_in, chief_of
 from simulator.monitoring.gauges.about import with_gauges
 from simulator.monitoring.inline_readings import SECONDS_PER_READING
@@ -18,7 +18,7 @@ from simulator.monitoring.record import Record, at_readings, check_readings, rec
 from simulator.monitoring.residuals import Band, residuals
 
 _DEFAULT_TOLERANCE = 0.1
-_SCATTERS = 3
+_SCATTERS, _DRIFT_SDS = 3, 2
 _BAND_SAMPLES, _BAND_TIMES = 8192, 100
 
 
@@ -29,6 +29,8 @@ def analyse(case: ComparisonCase, progress: Progress) -> Outcome:
     predicted = {model: lining.pressure(model, record.days) for model in lining.models}
     expected = _bands(case, record, predicted, within(progress, 0.6, 1.0))
     checks = list(shared_checks(case, record, expected, ahead.summary))
+    if case.readings.drift is not None:
+        checks.append(drift_allowed_for(case, record))
     judged = status(checks)
     return joined(
         Outcome(judged.summary, warnings=record.notes),
@@ -43,7 +45,10 @@ def analyse(case: ComparisonCase, progress: Progress) -> Outcome:
 def _bands(
     case: ComparisonCase, record: Record, predicted: dict[Model, Array], progress: Progress
 ) -> dict[Model, Band]:
-    """The forecast ± the tolerance; with distributions, its 5 to 95 % band ± the scatter."""
+    """The forecast ± the tolerance; with distributions, its 5 to 95 % band ± the scatter.
+
+    Any drift is added to either side.
+    """
     tolerance = case.monitoring.tolerance
     found = {model: Band(curve, curve) for model, curve in predicted.items()}
     if distributions := case.distributions():
@@ -60,7 +65,9 @@ def _bands(
         }
     elif tolerance is None:
         tolerance = _DEFAULT_TOLERANCE
-    return {model: found[model].at_least(predicted[model], tolerance or 0) for model in predicted}
+    found = {model: found[model].at_least(predicted[model], tolerance or 0) for model in predicted}
+    drift = _DRIFT_SDS * (case.readings.drift or 0) * record.days
+    return {model: Band(low - drift, high + drift) for model, (low, high) in found.items()}
 
 
 def check(case: ComparisonCase) -> None:

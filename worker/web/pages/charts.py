@@ -80,7 +80,9 @@ def trend_chart(runs: Sequence[Job]) -> str | None:
             axes.plot(times, column(name), marker="o", markersize=4)
             title = label_of(done[0].kind, name)
             if f"{name}_p05" in names and f"{name}_p95" in names:
-                axes.fill_between(times, column(f"{name}_p05"), column(f"{name}_p95"), alpha=0.16)
+                band = column(f"{name}_p05"), column(f"{name}_p95")
+                axes.fill_between(times, *band, alpha=0.16)
+                axes.vlines(times, *band, alpha=0.25)  # a run with no neighbour has no area
                 title += ", with its 5 to 95 % band"
             axes.set_title(title, loc="left", fontsize=10)
             axes.set_ylabel(unit_of(name))

@@ -5,15 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from simulator.analyses.calibration.ensemble.allowance import Histories
-from simulator.analyses.calibration.ensemble.doubts import ENOUGH_READINGS, Doubts
+from simulator.analyses.calibration.ensemble.doubts import ENOUGH_READINGS, RECENT, Doubts
 from simulator.cases.monitoring import CalibrationCase
 from simulator.loads.ages import age_text
 from simulator.mechanics.arrays import Array
 from simulator.monitoring.checklist import Check, Level
+from simulator.monitoring.checks import drift_allowed_for
 from simulator.monitoring.record import Record
-from simulator.units.conversion import DAYS_PER_YEAR
 
-_RECENT = 1 / 3  # of the record's span
 _NOISE_SDS = 3
 
 
@@ -31,7 +30,7 @@ def ensemble_checks(
             " ensemble's band is widened."
         )
         yield Check("There are readings enough to weigh the laws", False, finding)
-    yield _drift_allowed_for(case, record)
+    yield drift_allowed_for(case, record)
 
 
 def _some_law_fits(doubts: Doubts, latest: float) -> Check:
@@ -56,7 +55,7 @@ def _no_jump(doubts: Doubts, record: Record, tolerance: float) -> Check:
         " widened. If the loading changed, add a stage; if the gauge was re-zeroed, add the day to"
         " readings.resets."
     )
-    recent = record.days[-1] - jump.day <= _RECENT * (record.days[-1] - record.days[0])
+    recent = record.days[-1] - jump.day <= RECENT * (record.days[-1] - record.days[0])
     level: Level = "alert" if recent and jump.size > 0 else "watch"
     tolerated = abs(jump.size) <= tolerance * record.level
     return Check(statement, False, finding, "ok" if tolerated else level)
@@ -76,15 +75,3 @@ def _under_the_ceiling(case: CalibrationCase, record: Record, histories: Histori
     excess = np.median((record.pressure - ceilings)[record.latest])
     clearly = excess > _NOISE_SDS * histories.ensemble.survey.noise.reading_sd
     return Check(statement, False, finding, "alert" if clearly else "ok")
-
-
-def _drift_allowed_for(case: CalibrationCase, record: Record) -> Check:
-    statement, drift = "The gauge's drift is allowed for", case.readings.drift
-    if drift is None:
-        finding = "The case has no readings.drift, so the band takes the gauge as free of drift."
-        return Check(statement, None, finding)
-    finding = (
-        f"The band allows for a drift with a standard deviation of {drift * DAYS_PER_YEAR:.3g} kPa"
-        f" a year, which is {drift * record.days[-1]:.3g} kPa by the last reading."
-    )
-    return Check(statement, True, finding)

@@ -16,21 +16,32 @@ _FAVOURED = 0.5  # of the greatest weight
 _RULED_OUT, _WORSE_CHI_SQUARE = 0.01, 6
 
 
+def verdicts_of(histories: Histories) -> dict[str, str]:
+    """For each rival: favoured, possible, unlikely or ruled out; or for all of them, no fit."""
+    ensemble = histories.ensemble
+    weights, excess = ensemble.weights, ensemble.chi_squares - ensemble.chi_squares.min()
+    tests = {
+        "no fit": np.full(len(weights), not histories.doubts.fits),
+        "favoured": weights >= _FAVOURED * weights.max(),
+        "possible": weights >= _RULED_OUT,
+        "unlikely": excess <= _WORSE_CHI_SQUARE,
+    }
+    found = np.select(list(tests.values()), list(tests), "ruled out")
+    return dict(zip(ensemble.rivals, found.tolist(), strict=True))
+
+
 def laws(histories: Histories, last_day: float, summary: Mapping[str, Any]) -> Outcome:
     """The table `laws`, and `laws_verdict`. A load model's own band is the one in `summary`."""
     ensemble, end = histories.ensemble, np.array([last_day])
     stage, weights = ensemble.loading.stage_at(end), ensemble.weights
     finals = ensemble.curves(end, stage, np.arange(len(weights) * DRAWS)).reshape(-1, DRAWS)
     ceiling, names = ensemble.loading.ceiling(stage)[0], list(ensemble.rivals)
+    verdicts = verdicts_of(histories)
     table: dict[str, list[Any]] = {}
     groups: dict[str, list[str]] = defaultdict(list)
     for index in np.argsort(-weights, kind="stable"):
         name, weight = names[index], weights[index]
-        verdict = "favoured" if weight >= _FAVOURED * weights.max() else "possible"
-        worse = ensemble.chi_squares[index] - ensemble.chi_squares.min() > _WORSE_CHI_SQUARE
-        if weight < _RULED_OUT:
-            verdict = "ruled out" if worse else "unlikely"
-        verdict = verdict if histories.doubts.fits else "no fit"
+        verdict = verdicts[name]
         groups[verdict].append(ensemble.rivals[name].phrase)
         band = {}
         for suffix, share in PERCENTILES.items():
