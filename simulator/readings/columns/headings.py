@@ -11,6 +11,7 @@ from simulator.readings.columns.labels import (
     is_scaled,
     is_time_name,
     is_time_unit,
+    is_two_faced,
     is_unit,
     ratio,
     same_unit,
@@ -23,6 +24,7 @@ _TOKEN = re.compile(r"[^\s_,;:=#()\[\]{}（）［］【】<>，-]+")
 _RUN_ON = re.compile(
     r"(?<=[a-z])In(?=[A-Zmk])|(?<=[a-z]{2})(?=[kMh]Pa|kN|Hz)|(?<=[一-鿿])(?=[!-~℃])"
 )
+_ANNOUNCED = re.compile(r"(?:[-_ ]in[-_ ]|(?<=[a-z])In|, )([^\s_,()-]+)(?=$|[-_]| \()")
 _UNIT_LIKE = re.compile(
     r"[a-z]{0,4}(pa|pascals?|bars?|psi|newtons?|tons?|tonnes?|torr|hg|h2o)|.*[²³].*"
     r"|(k?n|mn|dan|k?gf?|kp|tf?|lbs?f?|dyn)\.? ?(/|per ).+|[km]?n[ .·*-]?m|dan|[千兆]帕|[км]па"
@@ -40,7 +42,12 @@ def read_heading(label: str) -> tuple[str, str | None]:
     name, unit = split_label(label, _bracketed_unit)
     if unit or len(label) > 200 or is_scaled(label):
         return name, unit
-    units = units_in(label)
+    announced = (match[1] for match in _ANNOUNCED.finditer(label))
+    units = units_in(label) or [
+        text
+        for text in announced
+        if is_unit(text) and not (is_time_unit(text) or is_two_faced(text))
+    ]
     if units and all(same_unit(unit, units[0]) for unit in units) and not _odd_bracket(label):
         return label, units[0]
     return label, None

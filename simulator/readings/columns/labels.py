@@ -26,7 +26,7 @@ _TIME_UNIT = {word: unit for unit, words in _TIME_UNITS.items() for word in word
 BRACKETS = re.compile(r"[(\[{（［【<]([^(\[{（［【<]*?)[)\]}）］】>]")
 _SUFFIX = re.compile(r"(.*?\S)(?:\s+in\s+|\s*[,:/]\s*|[\s_-]+)([^\s_]+)")
 _TIME_NAME = re.compile(
-    r"\b(date|time|datetime|timestamp|tmstamp|ts|elapsed|age|epoch|duration|datum|zeit|uhrzeit"
+    r"\b(date|time|datetime|timestamp|tmstamp|ts|elapsed|age|epoch|duration|datum|zeit|uhr(zeit)?"
     r"|zeitstempel|fecha|hora|tiempo|temps|heure|tempo|ora|tijd|hhmm|hhmmss)\b"
     r"|日時|日付|時刻|時間|経過|月日|測定日|計測日|日期|时间|时刻|날짜|일시|일자|시간|시각|дата|время"
 )
@@ -42,7 +42,7 @@ _REMARK = re.compile(
 )
 _ABOUT_THE_VISIT = re.compile(
     r"\b(by|who|reader|initials|technician|engineer|surveyor|observer|user|weather|shift|file"
-    r"|source|download|stage|phase|activity|event|weekday|state|qc|qa|alarm|remarks?|comments?)\b"
+    r"|source|download|stage|phase|activity|event|weekday|state|qc|qa|alarm|status|flag|condition|remarks?|comments?)\b"
 )
 # Each is a unit, and as often a side, a letter in a sequence or a statistic.
 _TWO_FACED = re.compile(r"[a-z]|min|in|sec|mo|pa|mn|ma|kp|gr|cc|mg|tf")

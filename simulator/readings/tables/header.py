@@ -173,8 +173,8 @@ def _require_rows_below(rows: list[Row], readings: list[list[Cell]]) -> None:
 
 def _time_places(cells: list[Cell]) -> list[int]:
     """Where a row names a time."""
-    texts = enumerate(map(text_of, cells))
-    return [i for i, text in texts if len(text) < 40 and (is_time_name(text) or text in ("d", "h"))]
+    texts = ((index, text) for index, text in enumerate(map(text_of, cells)) if len(text) < 40)
+    return [i for i, text in texts if is_time_name(text) or re.fullmatch(r"[dh]|t ?[(\[].*", text)]
 
 
 def _is_time_alone(cells: list[Cell]) -> bool:

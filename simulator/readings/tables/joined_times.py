@@ -97,12 +97,15 @@ def run_together(widths: tuple[int, ...]) -> Join:
 
 def from_year_month_day(cells: list[Cell]) -> Cell:
     year, month, day = (*(_whole(cell).rstrip("年月日") for cell in cells), "1")[:3]
+    if not year.isascii():  # an era's year
+        return f"{year}年{month}月{day}日"
     century = "" if len(year) != 2 else "19" if year >= "69" else "20"
     return f"{century}{year}-{month}-{day}"
 
 
 def from_day_of_year(cells: list[Cell]) -> Cell:
     text = " ".join(map(_whole, cells))
+    text = re.sub(r"^([0-9]{4})([0-9]{3})$", r"\1 \2", text)
     if re.match("[0-9]{2} ", text):
         text = ("19" if text >= "69" else "20") + text
     match = re.fullmatch(r"((?:19|20)[0-9]{2}) ([0-9]{1,3})", text)

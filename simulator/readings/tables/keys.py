@@ -102,15 +102,18 @@ class KeyFinder:
             groups[names[row]].append(row)
         if len(groups) < 2 or len(groups) > (len(rows) - 1 if is_text else len(rows) / 2):
             return False
+        is_of_gauges = re.search(rf"\b({THING})\b", words(column.label)) is not None
         changes = sum(names[a] != names[b] for a, b in pairwise(rows))
         if changes < len(groups):  # one after another
-            if not self._starts_again(rows, list(groups.values())):
-                return False
-            return is_text or self._levels_differ(column, rows, groups, restarts=True)
+            if self._starts_again(rows, list(groups.values())):
+                return is_text or self._levels_differ(column, rows, groups, restarts=True)
+            is_coded = is_text and (is_of_gauges or all(map(is_id, groups)))
+            return is_coded and self._levels_differ(column, rows, groups, restarts=False)
         in_turn = all(names[a] == names[b] for a, b in zip(rows, rows[len(groups) :], strict=False))
-        if is_text and all(map(is_id, groups)) and (in_turn or 2 * len(groups) <= len(rows)):
+        is_coded = is_of_gauges or all(map(is_id, groups))
+        if is_text and is_coded and (in_turn or 2 * len(groups) <= len(rows)):
             return True
-        recurs = len(rows) >= len(groups) + 2 if in_turn else len(rows) >= 3 * len(groups)
+        recurs = len(rows) >= 1.5 * len(groups) if in_turn else len(rows) >= 3 * len(groups)
         often = recurs and (in_turn or (is_text and 4 * changes >= len(rows)))
         return often and self._levels_differ(column, rows, groups, restarts=False)
 

@@ -17,7 +17,8 @@ from simulator.readings.tables.header import Header, is_reading
 from simulator.readings.tables.keys import KeyFinder, is_ditto, is_written_once
 from simulator.readings.tables.numbered_dates import date_form
 from simulator.readings.tables.sample import Sampled, is_counter, is_time, sample_columns
-from simulator.readings.tables.timing import Timing, find_timing
+from simulator.readings.tables.time_column import find_timing
+from simulator.readings.tables.timing import Timing
 
 _UNIT = re.compile(r"units?|uom|einheit|unité|unidad|単位|单位|단위")
 _VALUE = re.compile(r"reading|value")

@@ -75,14 +75,23 @@ def counted_dates(
     is_campbell = fraction or any(
         text.startswith(("TOA5", "TOACI1")) for text in header.titles.texts
     )
-    if is_campbell and words(column.label) == "seconds" and min(column.numbers) > 1e7:
+    # Under the usual heading, a count past 2034 is one that a program has moved to 1970.
+    is_stamp = words(column.label) in ("timestamp", "tmstamp") and 1e8 < max(column.numbers) < 1.4e9
+    if is_campbell and (is_stamp or words(column.label) == "seconds") and min(column.numbers) > 1e7:
         note = f"{title} was read as seconds since 1990, as Campbell's loggers count them."
         return Counted((column, *fraction[:1]), joined.since(_CAMPBELL, 1), note)
     if re.search(r"\b(unix|epoch|posix|elapsed|duration|age)\b", words(heading)) or column.unit:
         return None
+    if all(re.fullmatch(r"(19|20)\d\d[0-3]\d\d", text_of(cell)) for cell in column.cells):
+        note = f"{title} was read as the year and the day of the year."
+        is_date = re.search(r"\b(date|doy|julian|yyyyddd)\b", words(heading))
+        return Counted((column,), joined.from_day_of_year, note) if is_date else None
     widths = _widths(column, options, heading)
-    note = f"{title} was read as the parts of a date run together."
-    return Counted((column,), joined.run_together(widths), note) if widths else None
+    if widths is None:
+        return None
+    join, cell = joined.run_together(widths), column.cells[0]
+    note = f"{title} was read as digits run together: {text_of(cell)} is {join([cell])}."
+    return Counted((column,), join, note)
 
 
 def _widths(column: Sampled, options: ReadOptions, heading: str) -> tuple[int, ...] | None:
@@ -101,12 +110,14 @@ def _widths(column: Sampled, options: ReadOptions, heading: str) -> tuple[int, .
         is_valid = all(clock and clock.time <= DAY for clock in clocks)
         return widths if is_valid and all(parse_date(day) for day, _ in stamps) else None
 
-    if length >= 8 and fits(4, 2, 2):
+    if length >= 8 and min(texts) > "1969" and fits(4, 2, 2):
         return fits(4, 2, 2) if length == 10 else None  # the others are plain from each number
     is_told = options.date_order or re.search(r"yymmdd|ddmmyy|mmddyy", heading)
-    # As seconds since 1970, ten digits that start with a year from 2020 on would lie past 2033.
-    is_late = length == 10 and min(column.numbers) > 2e9
+    # As seconds since 1970, ten digits that start with a year from 2019 on would lie past 2030.
+    is_late = length == 10 and min(column.numbers) > 1.9e9
     is_date = re.search(r"\bdat|fecha|日付|日期", words(heading)) and not date_form(column)
     if is_told or is_late or is_date:
-        return (fits(2, 2, 4) if length >= 8 else None) or fits(2, 2, 2)
+        # Eight digits are far more often a date than a date and an hour.
+        short = fits(2, 2, 2) if length != 8 or is_told else None
+        return (fits(2, 2, 4) if length >= 8 else None) or short
     return None

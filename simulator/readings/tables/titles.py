@@ -38,6 +38,7 @@ _UNIT_SETTINGS = (
     re.compile(r"([^\d]{0,60}?)[(\[（]([^()\[\]]+)[)\]）]"),
 )
 _NOT_THE_READINGS = re.compile(r"range|factor|offset|zero|accura|resolu|capacit|limit|alarm|baro")
+_RATIO = re.compile(r"(?i)(?!n/a)[^\s/]{1,4}/[^\s/]{1,4}")
 _PAIR = re.compile(r"([^:=：]{1,40}?)\s*[:=：]\s*(\S.*)", re.DOTALL)
 _IDENTITY = re.compile(
     rf"(({THING}|node|logger|site|section|borehole|well) ?)+"
@@ -196,7 +197,9 @@ def _units(text: str) -> tuple[str, list[str]] | None:
         several = re.split(r"\s*[,;、]\s*", stated)
         if place == 0 and all(map(is_unit, several)):
             return None if match[1] and is_time_unit(stated) else (match[1], several)
-        if is_gauge_unit(stated) or (place == 0 and looks_like_unit(stated)):
+        if is_gauge_unit(stated) or (
+            place == 0 and (looks_like_unit(stated) or _RATIO.fullmatch(stated))
+        ):
             return match[1], [stated]
     return None
 
@@ -213,6 +216,10 @@ def _labels(cells: list[str]) -> list[Label]:
             found.append(Label(words(key), text, True))
     text = " ".join(_STAMP.sub(" ", cells[0]).split()).strip(" ,;:-=*[]")
     name = words(text)
+    # "PC2 installed in May" is about PC2, whatever it goes on to say.
+    lead = re.match(rf"(?i)(({THING}) \S*\d\S*|[a-z]+-?\d\S*) ", text)
+    if lead and not found and _ROUTINE.search(name) and not _ROUTINE.search(words(lead[1])):
+        return [Label("", lead[1], False)]
     if found or not name or _ROUTINE.search(name) or parse_date(f"{name} 2000"):
         return found
     certain = bool(_NAMED_THING.search(name)) or is_id(text)

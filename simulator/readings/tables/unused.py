@@ -17,9 +17,10 @@ from simulator.readings.columns.labels import (
 )
 from simulator.readings.series import ReadOptions
 from simulator.readings.table import cell_at
+from simulator.readings.tables.clocks import may_be_time_of_day
 from simulator.readings.tables.layout import Layout
 from simulator.readings.tables.sample import Sampled, is_counter, is_time, listing
-from simulator.readings.tables.timing import Timing, may_be_time_of_day
+from simulator.readings.tables.timing import Timing
 from simulator.readings.tables.titles import Titles
 
 

@@ -47,6 +47,7 @@ LAYOUTS = {
     "ditto marks": (lines(f"Cell,{HEAD}", *in_runs("K1", "K2", "〃")), "K2"),
     "a second key": (lines(f"Ring,Wo,{HEAD}", *in_turn("R1,{},{}", "Top", "Side")), "Side"),
     "titles": (titled("Gauge K1", "Gauge K2"), "K2"),
+    "titles that go on": (titled("K1 installed in March", "K2 installed in April"), "K2"),
     "plain titles": (titled("Crown", "Invert"), "Invert"),
     "long titles": (titled(*(f"Readings of the cell at the {x}" for x in ("top", "side"))), "side"),
     "under a project's title": (titled("Eastbound drive\nCrown", "Invert"), "Invert"),
@@ -105,6 +106,12 @@ def test_times_on_the_right_of_each_gauge():
     assert pairs(read(lines("A,Days,B,Days", "181,1,342,2"), column="B")) == [(2, 342)]
 
 
+@pytest.mark.parametrize(("heading", "a", "b"), [("Wo", "K1", "K2"), ("Cell at", "top", "side")])
+def test_one_gauge_s_rows_may_follow_another_s_in_time(heading, a, b):
+    text = daily(f"{a},181", f"{a},182", f"{b},342", f"{b},344", header=f"Date,{heading},P")
+    assert read(text, column=b).value.tolist() == [342, 344]
+
+
 def test_a_column_that_may_name_gauges_is_named():
     text = daily("a,1", "a,2", "b,3", "b,4", header="Date,Wo,P")
     series = read(text)
@@ -137,6 +144,7 @@ def test_a_date_that_is_written_once_for_several_gauges():
         "K1,,K2,\nday,kPa,day,kPa",
         "K1,,K2,,Other\nday,kPa,day,kPa,",
         "K1,,K2,,Remarks\nDays,Load (kPa),Days,Load (kPa),",
+        "K1,,K2,\nt (d),p (kPa),t (d),p (kPa)",
         ",K1,,K2\nd,kPa,d,kPa",
         "K1,K1,K2,K2\nTime (day),Load (kPa),Time (day),Load (kPa)",
         "K1,,K2,\nTime,Load,Time,Load\nday,kPa,day,kPa",

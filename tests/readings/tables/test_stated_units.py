@@ -23,6 +23,8 @@ def noted(series, words):
         ("Baro-12-in-hPa", "hPa"),
         ("freqInHz-12-VW-Ch1", "Hz"),
         ("Crown_MPa_Avg", "MPa"),
+        ("Crown-12-in-Pa", "Pa"),
+        ('"Pressure, bar (S/N 4)"', "bar"),
         ("CrownkPa", "kPa"),
         ("Crown (kPa gauge)", "kPa"),
         ("Crown (kPa) (min)", "kPa"),

@@ -28,6 +28,9 @@ FORMS = {
     "Date (ddmmyyyy);Time": ["13042024;9:00", "13042024;15:00", "14042024;0:00"],
     "Time (s since 2000-01-01)": ["766314000", "766335600", "766368000"],
     "SECONDS;NANOSECONDS": ["1081846800;0", "1081868400;0", "1081900800;0"],
+    "Date;Uhr": ["2024104;900", "2024104;1500", "2024105;0"],
+    "年;月;日;時": ["令和6;4;13;9", "令和6;4;13;15", "令和6;4;14;0"],
+    "TOA5;ring\nTIMESTAMP": ["1081846800", "1081868400", "1081900800"],
     "Date (+09:00)": ["2024-04-13 18:00", "2024-04-14 00:00", "2024-04-14 09:00"],
     "Date (CEST)": ["2024-04-13 11:00", "2024-04-13 17:00", "2024-04-14 02:00"],
     "time_utc+1": ["2024-04-13 10:00", "2024-04-13 16:00", "2024-04-14 01:00"],
@@ -52,6 +55,8 @@ def test_each_form_gives_the_same_times(header):
         ["2024,104,900", "2024,104,1500", "2024,105,0"],
         ["2024,4,13,9,0", "2024,4,13,15,0", "2024,4,14,0,0"],
         ["L1,2024,4,13,9,0,0", "L1,2024,4,13,15,0,0", "L1,2024,4,14,0,0,0"],
+        ["L1,24,104,900", "L1,24,104,1500", "L1,24,105,0"],
+        ["2024.0,104.0,900.0", "2024.0,104.0,1500.0", "2024.0,105.0,0.0"],
         ["7,24,104,900", "7,24,104,1500", "7,24,105,0"],
     ],
 )
@@ -70,6 +75,8 @@ def test_small_whole_numbers_are_not_taken_for_a_logger_s_rows():
     [
         ("Date (EDT)", ""),
         ("Date_AEST", ""),
+        ("Date (NPT)", ""),
+        ("Date (pdt)", ""),
         ("Date (Pacific Daylight Time)", ""),
         ("Times are in PDT\nDate", ""),
         ("Date;Time zone", ";PDT"),
@@ -107,6 +114,7 @@ def test_a_part_of_the_time_that_cannot_be_read_is_refused_or_named():
     assert '"morning" on line 2' in refusal(text).message
     series = read(dated("2024-04-13;morning", "2024-04-14;noon", header="Date;Time"))
     assert '"Time", with "morning", was not read' in series.notes[0]
+    assert '"site"' in read(dated("2024-04-13 09:00", header="Date (site)")).notes[0]
     stamp = "Exported 2024-05-01 09:00 PDT"
     assert stamp in read(dated("2024-04-13 09:00", header=f"{stamp}\nDate")).notes[0]
 
