@@ -1,6 +1,6 @@
 """A tunnel's sections on a worker, against a local loop: `python -m benchmarks.sections [COUNT]`.
 
-It takes about half an hour with the default of 200. Run it on two idle cores.
+It takes about a quarter of an hour with the default of 200. Run it on two idle cores.
 """
 
 import os

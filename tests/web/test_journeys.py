@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 
 import simulator
 from simulator.examples import example_text
+from simulator.reports.digits import shown_change
 from tests.support.cases import METRO, metro, normal
 from tests.support.servers import until
 from tests.support.web import AWKWARD_NAMES, LOGGER_FILE, TOKEN, served, submitted, upload
@@ -234,11 +235,12 @@ def test_a_schedule_is_added_followed_paused_and_removed(visit, live, live_servi
     first = fire(live_service, "Weekly check", 2)
     upload(live, "growing", "\n".join(lines), column="Crown")
     second = fire(live_service, "Weekly check", 1)
-    move = abs(second.headline["arch_final_kpa"] - first.headline["arch_final_kpa"])
+    chief = next(iter(second.headline))
+    move = abs(shown_change(second.headline, chief, second.headline[chief] - first.headline[chief]))
     follow(page, "Schedules")
     entry = page.get_by_role("listitem").filter(has_text="Weekly check")
     expect(entry).to_contain_text(second.monitoring, ignore_case=True)
-    expect(entry).to_contain_text(f"{move:.3g}")
+    expect(entry).to_contain_text(re.compile(rf"[+−]{move:.3g}\b") if move else "(no change)")
     follow(page, "Weekly check")
     expect(page.locator("tbody tr")).to_have_count(2)
     expect(page.locator("#status")).to_contain_text("stale")
