@@ -20,6 +20,10 @@ def upgrade() -> None:
     op.create_index(
         op.f("ix_steps_lot"), "steps", ["lot"], sqlite_where=in_a_lot, postgresql_where=in_a_lot
     )
+    op.drop_index(op.f("ix_steps_turn"), "steps")
+    free = sa.text("lease IS NULL")
+    order = ["turn", "job_number", "part"]
+    op.create_index(op.f("ix_steps_turn"), "steps", order, sqlite_where=free, postgresql_where=free)
     for table in ("jobs", "schedules"):
         op.add_column(
             table, sa.Column("other_series", sa.Integer(), nullable=False, server_default="0")

@@ -102,7 +102,7 @@ _QUEUE = (
     select(jobs.c.id)
     .join_from(steps, jobs)
     .where(steps.c.lease.is_(None))
-    .order_by(steps.c.turn, steps.c.job_number)
+    .order_by(steps.c.turn, steps.c.job_number, steps.c.part)
 )
 _CASE = select(cases.c.document).where(cases.c.job_number == jobs.c.number).scalar_subquery()
 _NEXT = _QUEUE.with_only_columns(

@@ -199,6 +199,7 @@ steps = Table(
         None,
         "turn",
         "job_number",
+        "part",
         sqlite_where=text("lease IS NULL"),
         postgresql_where=text("lease IS NULL"),
     ),
