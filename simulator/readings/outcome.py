@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simulator.readings.series import DOUBT
-from simulator.units.instruments import CELSIUS, DIGITS, family_of
+from simulator.units.instruments import CELSIUS, DIGITS, MICROSTRAIN, family_of
 
 _Floats = NDArray[np.float64]
 
@@ -58,6 +58,8 @@ class _Record:
         self._floor = 10.0 ** (1 - places)
         # A vibrating wire's whole range is a small part of its reading.
         self._share = 0.2 if family == DIGITS else 1.0
+        # Temperature and strain have no natural zero, so a cycle may be any part of the reading.
+        self._cycle = np.inf if family in (CELSIUS, MICROSTRAIN) else 0.3
 
     def _at(self, row: int) -> str:
         if not self._dated:
@@ -93,11 +95,8 @@ class _Record:
                 continue
             # A day's or a tide's cycle is read at even intervals, and is small beside the load.
             is_even = gaps[window].min(axis=0) > gaps[window].max(axis=0) / 6
-            if self._family == CELSIUS:
-                least = np.where(is_even, np.inf, 0.1)
-            else:
-                is_daily = np.abs(days[rows + turn] - days[rows] - 1) < 0.1
-                least = np.where(is_even, np.where(is_daily | (turn > 3), 0.3, 0.1), 0.02)
+            is_cycle = is_even & ((days[rows + turn] - days[rows] < 1.1) | (turn > 3))
+            least = np.where(is_cycle, self._cycle, np.where(is_even, 0.1, 0.02))
             level = np.abs(value[window]).max(axis=0)
             fits = (jump > 5 * back) & (jump > least * self._share * level) & (jump > self._floor)
             # A smooth cycle has no step that is most of its swing.

@@ -87,6 +87,12 @@ def test_a_wire_s_levels_lie_close_together():
     assert "Hz and digits" in found([9010, 9008, 9005, 3000.5, 3000.1], unit="digits")
 
 
+def test_tides_and_daily_strains_pass():
+    days = np.arange(200) / 4
+    assert found((150 + 12 * np.sin(2 * np.pi * days / 0.5175)).round(1), days) == ""
+    assert found((40 + 30 * np.sin(2 * np.pi * days + 1)).round(1), days, "µε") == ""
+
+
 def test_day_and_night_temperatures_pass():
     assert found([8, 21, 9, 22, 8, 23], np.arange(6) / 2, "degC") == ""
 
