@@ -47,7 +47,7 @@ def find_jump(
         wanted = stages[2 * window - 1 :] == stages[: len(steps)]
         wanted &= days[window : window + len(steps)] >= since
         sizes = np.abs(steps)
-        for row in np.flatnonzero(wanted & (sizes > max(least, clearest * chance))):
+        for row in np.flatnonzero(wanted & (sizes > max(least, clearest * chance))).tolist():
             if sizes[row] > clearest * chance and _lasts(residual, row + window, window):
                 clearest = sizes[row] / chance
                 found = Jump(float(days[_edge(residual, row, window)]), float(steps[row]))

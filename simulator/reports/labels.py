@@ -220,8 +220,8 @@ def headline_text(values: Mapping[str, Any], name: str, figures: int = 5) -> str
 def _supported_parts(values: Mapping[str, Any], name: str, figures: int = 5) -> tuple[str, str]:
     value = values.get(name)
     if name.endswith("_limit_date") and value:
-        width = band_width(values, name.replace("_date", "_day")) or 0
-        return value[: 4 if width > 2 * DAYS_PER_YEAR else 7 if width > 60 else None], ""
+        days = band_width(values, name.replace("_date", "_day")) or 0
+        return value[: 4 if days > 2 * DAYS_PER_YEAR else 7 if days > 60 else None], ""
     if not isinstance(value, float) or not (width := band_width(values, name)):
         return _value_parts(name, value, figures)
     if name.endswith(_SHARES):

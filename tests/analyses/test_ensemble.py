@@ -11,6 +11,7 @@ from simulator.analyses.registry import kind_of
 from simulator.cases.documents import parse_document
 from simulator.examples import example_text
 from simulator.reports import export
+from simulator.reports.labels import inputs_of
 from simulator.runs.plan import prepare
 from tests.support.cases import changed, uniform
 from tests.support.monitoring import checks, jitter, true_pressure, warned, with_readings
@@ -252,6 +253,7 @@ def test_creep_may_stand_alone_and_is_then_what_is_saved():
 def test_a_comparison_goes_by_any_model_and_by_default_the_first(chosen, chief):
     result = simulator.run(creeping("comparison", {"monitoring": {"model": chosen}})[0])
     assert kind_of(result).headline[0] == f"{chief}_rmse_kpa"
+    assert inputs_of(result)["monitoring.model"] == chief
     assert f"the {chief} model" in result.tables["checklist"]["finding"][0]
     assert "band for the status" in export(result, "svg").decode()
 

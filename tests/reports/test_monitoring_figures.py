@@ -28,8 +28,9 @@ def test_a_calibration_shows_its_band_its_limit_and_the_back_test():
     sheet = render(result, "svg").decode()
     for words in (
         "status alert",
-        "Arch, 5 to 95 %",
-        "Arch at the limit",
+        "Ensemble, 5 to 95 %",
+        "Ensemble at the limit",
+        "Arch, if this law holds",
         "Hyperbola, RMSE",
         "Prior",
     ):

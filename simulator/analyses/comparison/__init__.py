@@ -1,8 +1,12 @@
 """The comparison: a forecast, as it stands, beside the readings of a gauge."""
 
+from typing import Self
+
+from pydantic import model_validator
+
 from simulator.analyses import forecast
 from simulator.analyses.comparison import about
-from simulator.cases.monitoring import ComparisonCase
+from simulator.cases import monitoring
 from simulator.inference import sampling
 from simulator.kind import Kind, Outcome, Progress, within
 from simulator.loads.bands import bands
@@ -20,6 +24,17 @@ from simulator.monitoring.residuals import Band, residuals
 _DEFAULT_TOLERANCE = 0.1
 _SCATTERS, _DRIFT_SDS = 3, 2
 _BAND_SAMPLES, _BAND_TIMES = 8192, 100
+
+
+class ComparisonCase(monitoring.ComparisonCase):
+    """A forecast beside the readings of a gauge."""
+
+    @model_validator(mode="after")
+    def _name_the_model(self) -> Self:
+        """The schema cannot see the load models, and the record of inputs must say which it was."""
+        if models_of(self):
+            vars(self)["monitoring"] = self.monitoring.model_copy(update={"model": chief_of(self)})
+        return self
 
 
 def analyse(case: ComparisonCase, progress: Progress) -> Outcome:

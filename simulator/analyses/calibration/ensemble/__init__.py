@@ -7,7 +7,7 @@ from simulator.analyses.calibration.posterior import Fitter
 from simulator.kind import Progress, no_progress
 from simulator.loads.lining import Lining
 
-__all__ = ["Histories", "Readings", "histories_from"]
+__all__ = ["ALLOWANCE", "Allowance", "Histories", "Readings", "histories_from"]
 
 
 def histories_from(

@@ -48,5 +48,6 @@ def with_laws(seen: Survey, blocks: Blocks, residuals: Array, level: float, drif
     axes, sizes, _ = np.linalg.svd(apart, full_matrices=False)
     freedom = 2 * (axes * sizes)[:, :_MOST_CONSTANTS]
     noise = learn_noise(blocks, residuals[:, 0], freedom, level, drift)
-    halves = ((one + other) / 2 for one, other in zip(seen.noise, noise, strict=True))
-    return seen._replace(noise=Noise._make(halves))
+    covariance = (seen.noise.covariance + noise.covariance) / 2
+    sd, memory, season = np.mean([seen.noise[1:], noise[1:]], axis=0).tolist()
+    return seen._replace(noise=Noise(covariance, sd, memory, season))
