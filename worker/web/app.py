@@ -8,7 +8,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from simulator._version import __version__
 from worker.service import Service
 from worker.store.shared_call import SharedCall
-from worker.web import api, assets, failures, pages
+from worker.web import api, assets, failures, figures, pages
 from worker.web.api.metrics import Metrics
 from worker.web.api.openapi import describe_cases
 from worker.web.guard import Guard
@@ -37,6 +37,7 @@ def create_app(service: Service) -> FastAPI:
     app.state.heavy_work = asyncio.Semaphore(HEAVY_AT_ONCE)
     app.state.results = Results(service, Kept(app.state.heavy_work))
 
+    app.router.routes.insert(0, figures.ROUTE)
     app.include_router(api.router)
     app.include_router(pages.router, include_in_schema=False)
     app.include_router(assets.router, include_in_schema=False)
