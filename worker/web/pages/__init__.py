@@ -12,7 +12,6 @@ from worker.web.pages import (
     jobs,
     lining_check,
     readings,
-    results,
     schedules,
     sections,
     sign_in,
@@ -26,5 +25,5 @@ def _look_for_workers(request: Request, service: TheService) -> None:
 
 router = APIRouter()
 router.include_router(sign_in.router)
-for _part in (jobs, results, sections, cases, lining_check, imports, readings, schedules):
+for _part in (jobs, sections, cases, lining_check, imports, readings, schedules):
     router.include_router(_part.router, dependencies=[Depends(_look_for_workers)])

@@ -2,27 +2,19 @@
 
 from dataclasses import dataclass, replace
 
-from fastapi import APIRouter, Request, Response
-
 from simulator.analyses.registry import kind_of
-from simulator.errors import quote
-from simulator.reports.figures import draw_sheet, drawings
+from simulator.reports.figures import drawings
 from simulator.reports.labels import SummaryRow, kind_title, summary_rows, swept
-from simulator.reports.tables import Excerpt, excerpts, row_count
+from simulator.reports.tables import Excerpt, excerpts
 from simulator.result import Result
 from simulator.runs.sections.statuses import sectioned
-from worker.errors import NotFoundError
 from worker.service import Job, Service
-from worker.web.downloads import File
-from worker.web.needs import Results, TheResults
+from worker.web.needs import Results
 from worker.web.pages.sections import Listing
 
 _MOST_ROWS = 20
 _MOST_CARDS = 6
 _IN_THE_BANNER = ("status", "status_reasons")
-_MOST_ROWS_AS_SVG = 20_000
-
-router = APIRouter()
 
 
 @dataclass(frozen=True)
@@ -47,12 +39,6 @@ class ResultView:
 async def result_view(results: Results, job: Job) -> ResultView:
     """What the page shows of a job's result, of any kind."""
     return await results.made(job, _view)
-
-
-@router.get("/jobs/{job_id}/figures/{name}")
-async def figure(request: Request, results: TheResults, job_id: str, name: str) -> Response:
-    file = await results.made(await results.job(job_id), _figure, name)
-    return file.download(request, name)
 
 
 def _view(job_id: str, service: Service) -> ResultView:
@@ -80,13 +66,3 @@ def _view(job_id: str, service: Service) -> ResultView:
         limits=kind.limits,
         sections=Listing.of(result).page() if whole else None,
     )
-
-
-def _figure(job_id: str, name: str, service: Service) -> File:
-    result = service.jobs.result(job_id)
-    drawing = drawings(result).get(name)
-    if drawing is None:
-        raise NotFoundError(f"This result has no figure {quote(name)}.")
-    rows = max(map(row_count, result.tables.values()), default=0)
-    extension = "svg" if rows <= _MOST_ROWS_AS_SVG else "png"
-    return File(draw_sheet(result, [drawing], extension), extension)
