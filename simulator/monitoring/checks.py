@@ -103,7 +103,10 @@ def _forecast_under_limit(case: MonitoringCase, summary: Mapping[str, Any]) -> C
     life = f"within the design life of {age_text(case.last_day)}"
     if np.isfinite(day):
         odds = "" if chance is None else f" (a chance of {share_text(chance)})"
-        finding = f"{subject} is reached at {age_text(day)}, {life}{odds}."
+        size = DAYS_PER_YEAR if day >= DAYS_PER_YEAR else 1.0
+        about = f"about {age_text(size * float(f'{day / size:.2g}'))}"
+        when = about if model == ENSEMBLE else age_text(day)
+        finding = f"{subject} is reached at {when}, {life}{odds}."
         return Check(statement, False, finding, "alert")
     if not chance:
         return Check(statement, True, f"{subject} is not reached {life}.")

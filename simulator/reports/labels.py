@@ -222,6 +222,8 @@ def _supported_parts(values: Mapping[str, Any], name: str, figures: int = 5) -> 
     if name.endswith("_limit_date") and value:
         days = band_width(values, name.replace("_date", "_day")) or 0
         return value[: 4 if days > 2 * DAYS_PER_YEAR else 7 if days > 60 else None], ""
+    if name == "ensemble_limit_probability" and value and 0.01 <= value <= 0.99:
+        return f"{100 * value:.0f} %", ""
     if not isinstance(value, float) or not (width := band_width(values, name)):
         return _value_parts(name, value, figures)
     if name.endswith(_SHARES):

@@ -178,13 +178,15 @@ def test_drift_widens_a_comparisons_band_too():
         ([1, 200, 700], [300, 300, 300], "too few"),
         ([1, 10, 100, 365, 700], [250, 270, 290, 300, 307], "too few"),
         (WEEKLY, 400 - 0.15 * WEEKLY, "No law fits"),
+        (WEEKLY, 0 * WEEKLY, "No law fits"),
         (WEEKLY, 300 + 40 * np.sin(WEEKLY / 25), "No law fits"),
         (WEEKLY, settling(WEEKLY) - 50 * (WEEKLY > 400), "jump down"),
     ],
 )
 def test_too_few_readings_or_no_fit_give_a_wide_band_and_say_why(time, value, why):
     result = calibrate(value, time=time)
-    assert width(result) > 0.3
+    low, middle, high = band(result)
+    assert high - low > max(0.3 * middle, 30)
     assert warned(result, why)
 
 

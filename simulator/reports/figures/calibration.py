@@ -56,7 +56,9 @@ def _laws(canvas: FigureBase, result: Result) -> None:
         lines_of(result.tables["history"])[ENSEMBLE]["color"],
     )
     bars = weights.barh(rows, table["weight"], 0.6, color=colour)
-    weights.bar_label(bars, [f"{100 * weight:.0f} %" for weight in table["weight"]], padding=3)
+    weights.bar_label(
+        bars, [f"{100 * w:.0f} %" if w >= 0.01 else "under 1 %" for w in table["weight"]], padding=3
+    )
     weights.set(xlim=(0, 1.3 * max(table["weight"])), xticks=[], xlabel="Weight")
     weights.set_yticks(rows, table["title"])
     weights.invert_yaxis()

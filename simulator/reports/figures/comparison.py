@@ -153,6 +153,8 @@ def draw_history(canvas: FigureBase, result: Result) -> None:
     if ENSEMBLE in lines:
         axes.plot(days[days > 0], column(history, "ensemble_kpa")[days > 0], **_ENSEMBLE_LINE)
     forecast.plot_history(axes, history, limit)
+    if ceiling := inputs_of(result).get("monitoring.ceiling"):
+        axes.axhline(ceiling, color=GREY, lw=1, ls="--", label=f"Ceiling, {ceiling:.4g} kPa")
     single = {line["label"] for line in model_lines(history).values() if ENSEMBLE in lines}
     for drawn in (each for each in axes.lines if each.get_label() in single):
         drawn.set(label=f"{drawn.get_label()}, if this law holds", linewidth=1.3)

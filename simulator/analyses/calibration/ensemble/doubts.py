@@ -47,11 +47,13 @@ def doubts_about(
     usual = np.linalg.norm([2 * scatter_of(pressure), noise.season, _USUAL_WANDER * level])
     # A smooth shape that no law has shows in χ². An erratic one passes there, as a large noise.
     fits = ensemble.chi_squares.min() <= 2 * len(ensemble.target.days) + 20 and rmse <= usual
+    fits = fits and np.median(pressure) > 0  # a dead gauge is no evidence of a small load
     given = days, residual, loading.stage_at(days), noise.reading_sd, _LEAST_JUMP * level
     # An old step must not hide a new one.
     jump = find_jump(*given)
     recent = jump and find_jump(*given, since=days[-1] - RECENT * (days[-1] - days[0]))
     sizes = [abs(each.size) for each in (jump, recent) if each]
-    misfit = max([0.0 if fits else max(2 * rmse, _LEAST_DOUBT * level), *sizes])
+    least = _LEAST_DOUBT * max(level, loading.top / 2)
+    misfit = max([0.0 if fits else max(2 * rmse, least), *sizes])
     scarcity = (ENOUGH_READINGS - len(days)) / (ENOUGH_READINGS - _FEWEST_READINGS)
     return Doubts(float(np.clip(scarcity, 0, 1)), bool(fits), recent or jump, rmse, misfit)
