@@ -89,7 +89,7 @@ def test_every_result_name_is_documented(name):
     result = simulator.run(parse_document(example_text(name)))
     names = {*result.summary, *result.tables, *(c for t in result.tables.values() for c in t)}
     stems = {
-        re.sub(r"^(arch|terzaghi|creep|consolidation|active|passive)_|_p\d\d$", "", name)
+        re.sub(r"^(arch|terzaghi|ensemble|creep|consolidation|active|passive)_|_p\d\d$", "", name)
         for name in names
     }
     assert [s for s in stems if "." not in s and not re.search(rf"[`_]{s}[`_]", MANUAL)] == []
