@@ -1,4 +1,4 @@
-"""Let jobs and schedules use several series, and queue steps in lots.
+"""Let jobs and schedules use several series, queue steps in lots, and store notifications.
 
 An import also keeps its gauge's name, and a result its sections' statuses. No row is rewritten.
 """
@@ -10,6 +10,7 @@ revision = "0002"
 down_revision = "0001"
 
 SERIAL = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
+MOMENT = sa.DateTime(timezone=True)
 
 
 def upgrade() -> None:
@@ -57,3 +58,56 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("schedule", "series", name=op.f("pk_schedule_series")),
     )
     op.create_index(op.f("ix_schedule_series_series"), "schedule_series", ["series"])
+    _add_notifications()
+
+
+def _add_notifications() -> None:
+    op.create_table(
+        "standings",
+        sa.Column("schedule", sa.Text(), nullable=False),
+        sa.Column("job_number", SERIAL, nullable=True),
+        sa.Column("status", sa.Text(), nullable=True),
+        sa.Column("statuses", sa.LargeBinary(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["schedule"], ["schedules.name"], op.f("fk_standings_schedule"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("schedule", name=op.f("pk_standings")),
+    )
+    # A schedule's next run is compared with its last result from before the upgrade.
+    op.execute(
+        "INSERT INTO standings (schedule, job_number, status)"
+        " SELECT schedules.name, jobs.number, jobs.monitoring FROM schedules LEFT JOIN jobs"
+        " ON jobs.number = (SELECT max(runs.number) FROM jobs AS runs"
+        " WHERE runs.schedule = schedules.name AND runs.status = 'succeeded')"
+    )
+    op.create_table(
+        "notices",
+        sa.Column("number", SERIAL, nullable=False),
+        sa.Column("schedule", sa.Text(), nullable=False),
+        sa.Column("created_at", MOMENT, nullable=False),
+        sa.Column("facts", sa.LargeBinary(), nullable=False),
+        sa.PrimaryKeyConstraint("number", name=op.f("pk_notices")),
+        sqlite_autoincrement=True,
+    )
+    op.create_index(op.f("ix_notices_schedule"), "notices", ["schedule"])
+    op.create_table(
+        "receivers",
+        sa.Column("key", sa.Text(), nullable=False),
+        sa.Column("seen_at", MOMENT, nullable=False),
+        sa.Column("sender", sa.Text(), nullable=True),
+        sa.Column("expires_at", MOMENT, nullable=True),
+        sa.PrimaryKeyConstraint("key", name=op.f("pk_receivers")),
+    )
+    op.create_table(
+        "deliveries",
+        sa.Column("notice", SERIAL, nullable=False),
+        sa.Column("receiver", sa.Text(), nullable=False),
+        sa.Column("attempts", sa.Integer(), nullable=False),
+        sa.Column("reached", sa.JSON(), nullable=False),
+        sa.Column("fault", sa.Text(), nullable=True),
+        sa.Column("next_try", MOMENT, nullable=True),
+        sa.ForeignKeyConstraint(
+            ["notice"], ["notices.number"], op.f("fk_deliveries_notice"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("notice", "receiver", name=op.f("pk_deliveries")),
+    )

@@ -28,6 +28,7 @@ def main() -> None:
     for name in [name for name in os.environ if name.startswith(_FOREIGN_SETTINGS)]:
         del os.environ[name]
     from simulator.errors import ClayloadError
+    from worker.queue.courier import enrol
     from worker.queue.supervisor import Supervisor
     from worker.settings import Settings
     from worker.store.database import Database
@@ -36,6 +37,7 @@ def main() -> None:
         settings = Settings.from_env()
         database = Database(settings)
         database.check()
+        enrol(database, settings)
         database.close()
     except ClayloadError as error:
         sys.exit(str(error))

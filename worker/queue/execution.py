@@ -22,7 +22,7 @@ from worker.errors import ConflictError, SchemaError, UnavailableError
 from worker.queue.app import CHAIN_SECONDS
 from worker.queue.intake import stored_for
 from worker.settings import Settings
-from worker.store import leases, turns
+from worker.store import leases, notices, turns
 from worker.store.columns import pack, pack_document, unpack_document
 from worker.store.database import Database
 from worker.store.leases import Claim, Lease, LeaseLostError
@@ -126,7 +126,7 @@ class Executor:
             part = pack(plan.run_part(lease.part, progress))
             return partial(leases.save_part, lease=lease, data=part)
         status, sections = result.summary.get("status"), statuses_of(result)
-        return partial(
+        succeed = partial(
             leases.succeed,
             lease=lease,
             result=pack(json_bytes(result)),
@@ -134,6 +134,14 @@ class Executor:
             monitoring=status if isinstance(status, str) else None,
             statuses=pack_document(sections) if sections else None,
         )
+        if claim.job.schedule is None:
+            return succeed
+
+        def succeed_and_tell(connection: Connection) -> None:
+            succeed(connection)
+            notices.of_result(connection, lease.job_number, result)
+
+        return succeed_and_tell
 
     def _store(self, outcome: _Outcome) -> Claim | None:
         """Write a step's outcome and claim the next step, both or neither."""

@@ -9,6 +9,7 @@ from contextlib import suppress
 from worker.errors import UnavailableError
 from worker.queue.app import KILL_AFTER_SECONDS
 from worker.queue.broker import MOST_NUDGES, Broker
+from worker.queue.courier import CourierProcess
 from worker.queue.execution import overran
 from worker.queue.firing import fire_due
 from worker.settings import Settings
@@ -43,6 +44,7 @@ class Housekeeper:
         self._processes = processes
         self._database = Database(settings)
         self._broker = Broker(settings)
+        self._courier = CourierProcess(settings)
         self._trouble: set[str] = set()
         self._last_beat: float | None = None
         self._lenient_until = 0.0
@@ -50,7 +52,8 @@ class Housekeeper:
     def do_round(self) -> None:
         """Do each chore. One that fails stops no other, and a lasting fault is logged once."""
         trouble: set[str] = set()
-        for chore in (self._beat, self._check_processes, self._expire, self._fire, self._top_up):
+        chores = (self._beat, self._check_processes, self._expire, self._fire, self._top_up)
+        for chore in (*chores, self._courier.ensure):
             try:
                 chore()
             except Exception as error:

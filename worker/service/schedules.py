@@ -10,10 +10,10 @@ from worker.errors import ConflictError
 from worker.queue.cron import CRON_FORM, next_run
 from worker.queue.intake import draft
 from worker.service.names import check_name
-from worker.store import jobs, schedules, series
+from worker.store import deliveries, jobs, schedules, series
 from worker.store.columns import now, unpack_document
 from worker.store.database import Database
-from worker.store.records import Job, Schedule
+from worker.store.records import Backlog, Job, Schedule
 
 _CRON_FIELDS = 5
 _LONGEST_CRON = 400
@@ -80,6 +80,11 @@ class Schedules:
         with self._database.read() as connection:
             found = jobs.statuses(connection, [job.id for job in history])
         return tuple((job, found.get(job.id, {})) for job in history)
+
+    def undelivered(self, name: str | None = None, limit: int = 0) -> Backlog:
+        """The messages that some address lacks, of one schedule or all, with the newest `limit`."""
+        with self._database.read() as connection:
+            return deliveries.backlog(connection, name, limit)
 
     def pause(self, name: str) -> Schedule:
         """Fire no more until resumed."""

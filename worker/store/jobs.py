@@ -16,7 +16,7 @@ from sqlalchemy import Connection, Row, bindparam, delete, func, insert, select,
 from simulator._version import __version__
 from simulator.errors import quote
 from worker.errors import ConflictError, NotFoundError
-from worker.store import turns
+from worker.store import notices, turns
 from worker.store.columns import Now, storable, unpack, unpack_document
 from worker.store.records import Event, Job, Page, Status
 from worker.store.tables import cases, events, job_series, jobs, parts, results, steps
@@ -31,7 +31,12 @@ COLUMNS = tuple(jobs.c[each.name] for each in fields(Job))
 _INSERT_JOB = insert(jobs).values(created_at=Now()).returning(*COLUMNS, jobs.c.number)
 _INSERT_CASE = insert(cases)
 _INSERT_EVENT = insert(events).values(at=Now())
-_END_JOB = update(jobs).where(jobs.c.number == bindparam("job")).values(finished_at=Now())
+_END_JOB = (
+    update(jobs)
+    .where(jobs.c.number == bindparam("job"))
+    .values(finished_at=Now())
+    .returning(jobs.c.schedule)
+)
 _BY_PREFIX = (
     select(*COLUMNS).where(jobs.c.id >= bindparam("low"), jobs.c.id < bindparam("high")).limit(2)
 )
@@ -117,14 +122,16 @@ def record(connection: Connection, number: int, event: str, detail: str = "") ->
 def abandon(connection: Connection, number: int, status: Status, detail: str = "") -> None:
     """End a locked job without a result. Whoever is working on it loses the lease.
 
-    For a failure, `detail` is its error.
+    For a failure, `detail` is its error, and a schedule's job leaves a notice.
     """
     for table in (steps, parts):
         connection.execute(delete(table).where(table.c.job_number == number))
     detail = storable(detail)[:_LONGEST_ERROR]
     error = detail if status == "failed" else None
-    connection.execute(_END_JOB, {"job": number, "status": status, "error": error})
+    schedule = connection.scalar(_END_JOB, {"job": number, "status": status, "error": error})
     record(connection, number, status, detail)
+    if schedule is not None and error is not None:
+        notices.of_failure(connection, number, error)
 
 
 def stop(connection: Connection, job_id: str, status: Status, detail: str = "") -> None:

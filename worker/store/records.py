@@ -1,6 +1,7 @@
 """What the store hands out: plain values, tied to no connection. Moments are in UTC."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Literal, get_args
 
@@ -116,3 +117,43 @@ class Counts:
     workers: int
     schedules: int
     series: int
+
+
+@dataclass(frozen=True)
+class Notice:
+    """What there is to tell of a schedule's run. It is stored as JSON, so `run_at` is ISO text.
+
+    `status` is the result's, or "failed", and `before` the last result's, if there was one. A kind
+    with no status of its own is not `judged`. `changes` has the gravest of the sections that
+    changed, each as its name, two statuses and a reason, and `counts` has all, by their new status.
+    """
+
+    schedule: str
+    job: str
+    case: str | None
+    run_at: str
+    status: str
+    before: str | None
+    reason: str
+    judged: bool = True
+    changes: Sequence[tuple[str, str | None, str | None, str]] = ()
+    counts: Mapping[str, int] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Undelivered:
+    """A notice, with the last fault and the number of attempts at each address that lacks it."""
+
+    notice: Notice
+    created_at: datetime
+    faults: tuple[tuple[str, int], ...]
+
+
+@dataclass(frozen=True)
+class Backlog:
+    """The undelivered notices. It is `attended` while some live worker has an address."""
+
+    count: int
+    oldest_seconds: float
+    attended: bool
+    items: tuple[Undelivered, ...]

@@ -11,7 +11,7 @@ from worker.errors import NotFoundError
 from worker.store import jobs as job_store
 from worker.store.columns import storable
 from worker.store.records import Schedule
-from worker.store.tables import jobs, schedule_series, schedules
+from worker.store.tables import jobs, schedule_series, schedules, standings
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,7 @@ def add(connection: Connection, entry: Entry, others: Collection[str] = ()) -> N
     Raises IntegrityError if its name is taken.
     """
     connection.execute(insert(schedules), vars(entry) | {"other_series": len(others)})
+    connection.execute(insert(standings), {"schedule": entry.name})
     if others:
         rows = [{"schedule": entry.name, "series": name} for name in others]
         connection.execute(insert(schedule_series), rows)

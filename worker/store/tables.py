@@ -232,3 +232,46 @@ workers = Table(
     Column("started_at", Timestamp, nullable=False),
     Column("seen_at", Timestamp, nullable=False),
 )
+
+# The statuses of each schedule's latest result, which outlast the pruning of its job.
+standings = Table(
+    "standings",
+    metadata,
+    Column("schedule", Text, ForeignKey("schedules.name", ondelete="CASCADE"), primary_key=True),
+    Column("job_number", Serial),
+    Column("status", Text),
+    Column("statuses", LargeBinary),
+)
+
+# Messages still to deliver. Each stands alone, so that it outlasts its job and its schedule.
+notices = Table(
+    "notices",
+    metadata,
+    Column("number", Serial, primary_key=True),
+    Column("schedule", Text, nullable=False, index=True),
+    Column("created_at", Timestamp, nullable=False),
+    Column("facts", LargeBinary, nullable=False),
+    sqlite_autoincrement=True,
+)
+
+# The addresses that workers have, each as a digest, and the lease of whoever is sending to it.
+receivers = Table(
+    "receivers",
+    metadata,
+    Column("key", Text, primary_key=True),
+    Column("seen_at", Timestamp, nullable=False),
+    Column("sender", Text),
+    Column("expires_at", Timestamp),
+)
+
+# The attempts to bring a notice to a receiver. One that has arrived has no next try.
+deliveries = Table(
+    "deliveries",
+    metadata,
+    Column("notice", Serial, ForeignKey("notices.number", ondelete="CASCADE"), primary_key=True),
+    Column("receiver", Text, primary_key=True),
+    Column("attempts", Integer, nullable=False),
+    Column("reached", JSON, nullable=False),
+    Column("fault", Text),
+    Column("next_try", Timestamp),
+)

@@ -34,11 +34,11 @@ class Metrics(Collector):
         health = self._service.health()
         yield Gauge("clayload_database_up", "Whether the database can be used.", health.database)
         yield Gauge("clayload_broker_up", "Whether the broker answers.", health.broker)
+        if not (health.database or health.workers):
+            return
         try:
-            counts = self._service.counts() if health.database or health.workers else None
+            counts, backlog = self._service.counts(), self._service.schedules.undelivered()
         except UnavailableError:
-            counts = None
-        if counts is None:
             return
         jobs = Gauge("clayload_jobs", "Stored jobs.", labels=["status"])
         for status, count in counts.jobs.items():
@@ -52,3 +52,11 @@ class Metrics(Collector):
         yield Gauge("clayload_workers", "Live workers.", counts.workers)
         yield Gauge("clayload_schedules", "Stored schedules.", counts.schedules)
         yield Gauge("clayload_series", "Stored series.", counts.series)
+        yield Gauge(
+            "clayload_notifications_undelivered", "Messages that some address lacks.", backlog.count
+        )
+        yield Gauge(
+            "clayload_notifications_oldest_seconds",
+            "How long the oldest undelivered message has waited.",
+            backlog.oldest_seconds,
+        )

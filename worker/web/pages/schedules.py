@@ -11,6 +11,7 @@ from starlette.concurrency import run_in_threadpool
 
 from simulator.errors import ClayloadError, Problem
 from simulator.result import Result
+from worker.queue.wording import subject
 from worker.service import Job, Service
 from worker.web.needs import TheResults, TheService
 from worker.web.pages import cadence
@@ -22,6 +23,7 @@ from worker.web.templating import render, url
 _RUNS_SHOWN = 100
 _RUNS_SEARCHED = 10
 _JOBS_OFFERED = 100
+_MESSAGES_SHOWN = 5
 
 router = APIRouter()
 
@@ -75,6 +77,8 @@ def _schedule_page(
         request,
         "schedule.html",
         schedule=service.schedules.get(name),
+        backlog=service.schedules.undelivered(name, _MESSAGES_SHOWN),
+        subject=subject,
         judged=judged,
         judged_result=verdict,
         runs=_runs(history),

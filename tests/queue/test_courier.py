@@ -1,0 +1,227 @@
+"""Delivery to a webhook and a mail server, by senders in this process and by real workers."""
+
+import logging
+import os
+import signal
+import subprocess
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import pytest
+from sqlalchemy import select, update
+
+from tests.support.jobs import finished, forecast
+from tests.support.receivers import SECRET, YEARLY, Webhook, fire, mail_server, set_gauge, watched
+from tests.support.servers import until
+from tests.support.web import AS_BROWSER, served
+from tests.support.workers import Worker
+from worker.queue.addresses import addresses, key_of
+from worker.queue.courier import Sender, enrol
+from worker.store import deliveries, jobs, tables
+from worker.store.columns import Now
+
+pytestmark = pytest.mark.slow
+embedded = pytest.mark.parametrize("settings", ["embedded"], indirect=True)
+
+
+@pytest.fixture
+def senders(settings, database):
+    def start(*urls):
+        given = replace(settings, notify=urls)
+        enrol(database, given)
+        pairs = zip(addresses(given), urls, strict=True)
+        return [Sender(given, database, address, key_of(url)) for address, url in pairs]
+
+    return start
+
+
+@pytest.fixture
+def fail(service, database):
+    def fail(error, name="weekly"):
+        if not service.schedules.list():
+            service.schedules.add(name, forecast(), YEARLY)
+        job = fire(service, database, name)
+        with database.write() as connection:
+            jobs.stop(connection, job.id, "failed", error)
+
+    return fail
+
+
+@pytest.fixture
+def later(database):
+    """Runs senders as if every retry were due."""
+
+    def later(*senders):
+        waiting = update(tables.deliveries).where(tables.deliveries.c.next_try.is_not(None))
+        with database.write() as connection:
+            connection.execute(waiting.values(next_try=Now(-1)))
+        for sender in senders:
+            sender.do_round()
+
+    return later
+
+
+def reasons(hook):
+    return [message["message"].rpartition("Why: ")[2] for message in hook.taken]
+
+
+def test_a_dead_address_shows_brings_no_repeats_and_catches_up_in_order(
+    service, database, senders, fail, later, caplog
+):
+    caplog.set_level(logging.DEBUG)
+    name = "<b>north & south"
+    with Webhook() as live, Webhook(lambda _: 503) as dead, served(service) as client:
+        both = senders(live.url, dead.url)
+        for error in ("first", "second"):
+            fail(error, name)
+        for _ in range(3):
+            later(*both)
+        both[1].do_round()
+        assert (reasons(live), len(dead.tries)) == (["first", "second"], 6)
+
+        page = client.get(f"/schedules/{name}", headers=AS_BROWSER).text
+        assert "2 undelivered messages" in page
+        assert "<strong>&lt;b&gt;north &amp; south: the run failed" in page
+        assert "Address 2 (JSON) answered with HTTP status 503. Tried 3 times." in page
+        assert "clayload_notifications_undelivered 2.0" in client.get("/metrics").text
+        with database.read() as connection:
+            rows = [connection.execute(select(t)).all() for t in tables.metadata.sorted_tables]
+        for secret in (SECRET, f":{dead.server_port}", f"={dead.server_port}"):
+            assert secret not in f"{rows}{page}{caplog.text}"
+
+        dead.answer = live.answer
+        fail("third", name)
+        for sender in both:
+            sender.do_round()
+        assert reasons(live) == reasons(dead) == ["first", "second", "third"]
+        assert "undelivered" not in client.get(f"/schedules/{name}", headers=AS_BROWSER).text
+        assert "clayload_notifications_undelivered 0.0" in client.get("/metrics").text
+
+
+def test_workers_that_send_at_once_send_each_message_once(service, senders, fail):
+    with Webhook(lambda _: time.sleep(0.02) or 200) as hook, ThreadPoolExecutor(4) as pool:
+        several = [senders(hook.url)[0] for _ in range(4)]
+        for number in range(8):
+            fail(str(number))
+        list(pool.map(lambda sender: [sender.do_round() for _ in range(3)], several))
+    assert (reasons(hook), service.schedules.undelivered().count) == (list("01234567"), 0)
+
+
+@embedded
+def test_a_message_that_is_always_refused_blocks_no_later_one(senders, fail):
+    with Webhook(lambda message: 400 if "spam" in message["message"] else 200) as hook:
+        (sender,) = senders(hook.url)
+        for error in ("spam", "real"):
+            fail(error)
+            sender.do_round()
+    assert reasons(hook) == ["real"]
+
+
+def test_a_mended_address_gets_what_the_unreadable_one_missed(
+    service, database, senders, fail, later
+):
+    with Webhook() as hook, Webhook() as mended:
+        before = senders(hook.url, f"nonsense://{SECRET}")
+        fail("first")
+        later(*before)
+        ((fault, _),) = service.schedules.undelivered(limit=1).items[0].faults
+        assert fault.startswith("Address 2 of CLAYLOAD_NOTIFY is not a URL that Apprise can use")
+        with database.write() as connection:
+            long_ago = Now(-deliveries.LIVE_SECONDS - 1)
+            connection.execute(update(tables.receivers).values(seen_at=long_ago))
+        later(*senders(mended.url, hook.url))
+    assert reasons(hook) == reasons(mended) == ["first"]
+    assert service.schedules.undelivered().count == 0
+
+
+@embedded
+def test_mail_keeps_names_as_text_and_a_refused_recipient_brings_the_rest_no_repeat(
+    service, senders, fail, later
+):
+    name = "<b>隧道 =?utf-8?q?=0ABcc:_x?="
+    with mail_server() as box:
+        box.unknown.add("gone@example.com")
+        both = senders(box.url("gone@example.com,site@example.com"), box.url() + "&format=html")
+        fail("<i>\r\nBcc: x@example.com", name)
+        for _ in range(3):
+            later(*both)
+        plain, rich = box.taken
+        assert service.schedules.undelivered().count == 1
+    assert plain["Subject"] == rich["Subject"] == f"{name.replace('=?', '= ?')}: the run failed"
+    assert (plain.get_content_type(), plain["To"]) == ("text/plain", "site@example.com")
+    assert f"Schedule: {name}" in plain.get_content()
+    assert "Why: <i> Bcc: x@example.com" in plain.get_content()
+    html = rich.get_body(["html"]).get_content()
+    assert ("&lt;b&gt;" in html, "<b>" in html, "<i>" in html) == (True, False, False)
+
+
+@embedded
+def test_a_name_mentions_nobody_in_a_chat(senders, fail):
+    with Webhook() as hook:
+        (sender,) = senders(f"mmost://127.0.0.1:{hook.server_port}/{SECRET}")
+        fail("[x](y)", "@channel")
+        sender.do_round()
+    (posted,) = hook.taken
+    assert "＠channel: the run failed" in posted["text"]
+    assert not set("@[") & set(posted["text"])
+
+
+@embedded
+def test_a_send_that_hangs_is_given_up(service, senders, fail, monkeypatch):
+    monkeypatch.setattr("worker.queue.addresses.SEND_SECONDS", 0.2)
+    with Webhook(lambda _: None) as hook:
+        (sender,) = senders(hook.url)
+        fail("first")
+        sender.do_round()
+    (item,) = service.schedules.undelivered(limit=1).items
+    assert item.faults == (("Address 1 (JSON) did not answer in 0.2 s.", 1),)
+
+
+def test_a_worker_killed_between_storing_and_sending_loses_nothing(service, settings, database):
+    set_gauge(service, "a", "alert")
+    service.schedules.add("weekly", watched(), YEARLY)
+    with Webhook() as hook, mail_server() as box:
+        given = replace(settings, notify=(hook.url, box.url()), public_url="https://pages.example")
+        with Worker(given, 1) as worker:
+            worker.ready(service)
+            os.kill(until(lambda: courier_of(worker)), signal.SIGSTOP)
+            job = finished(service, fire(service, database))
+        assert (service.schedules.undelivered().count, hook.tries, box.taken) == (1, [], [])
+        with Worker(given, 1):
+            until(lambda: service.schedules.undelivered().count == 0)
+    assert hook.titles == [mail["Subject"] for mail in box.taken] == ["weekly: alert"]
+    assert f"https://pages.example/jobs/{job.id}" in hook.taken[0]["message"]
+
+
+@embedded
+def test_a_hanging_receiver_holds_up_nothing_and_a_refusal_is_soon_tried_again(
+    service, settings, database
+):
+    service.schedules.add("weekly", forecast("raise"), YEARLY)
+    answers = iter([500])
+    with Webhook(lambda _: None) as hung, Webhook(lambda _: next(answers, 200)) as flaky:
+        urls = (f"{hung.url}?rto=600", flaky.url, f"nonsense://{SECRET}")
+        with Worker(replace(settings, notify=urls), 1) as worker:
+            worker.ready(service)
+            os.kill(until(lambda: courier_of(worker)), signal.SIGKILL)  # It is started again.
+            fire(service, database)
+            until(lambda: hung.tries)
+            beat = service.workers()[0].seen_at
+            assert finished(service, service.jobs.submit(forecast())).status == "succeeded"
+            until(lambda: service.workers()[0].seen_at > beat and flaky.taken)
+            assert len(hung.tries) == 1
+            worker.process.terminate()
+            until(lambda: not worker.children(), what="the courier to follow its worker")
+    assert flaky.tries[1] - flaky.tries[0] < 30
+    assert reasons(flaky) == ["A fault in clayload: ZeroDivisionError: on purpose"]
+    assert "Address 2 (JSON) answered with HTTP status 500" in worker.log()
+    assert not any(part in worker.log() for part in (SECRET, "127.0.0.1", "nonsense", "***"))
+
+
+def courier_of(worker):
+    command = ["ps", "-ww", "-o", "args=", "-p"]
+    for pid in worker.children():
+        if b"queue.courier" in subprocess.run([*command, str(pid)], capture_output=True).stdout:
+            return pid
+    return None

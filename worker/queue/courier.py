@@ -1,0 +1,185 @@
+"""`python -m worker.queue.courier PARENT`: the process that sends a worker's notifications.
+
+It stands apart so that no receiver can hold up a job or housekeeping, and so that the pool never
+forks in the middle of a send. It has a thread for each address, so that none waits for another.
+"""
+
+import logging
+import os
+import secrets
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable
+from functools import partial
+
+from worker.errors import UnavailableError
+from worker.queue import wording
+from worker.queue.addresses import SEND_SECONDS, Address, addresses, key_of
+from worker.queue.logs import configure_logging
+from worker.settings import Settings
+from worker.store import deliveries
+from worker.store.database import Database
+from worker.store.deliveries import Owed
+
+_LEASE_SECONDS = SEND_SECONDS + 4
+_LOOK_SECONDS = 1
+_ENROL_SECONDS = deliveries.LIVE_SECONDS / 3
+_RESTART_SECONDS = 5
+_PARENT_SECONDS = 0.2
+_GRACE_SECONDS = 2
+
+log = logging.getLogger("worker.queue.courier")
+
+
+def enrol(database: Database, settings: Settings) -> None:
+    """Make a worker's addresses known. Until some are, a job's end stores no notice."""
+    keys = [key_of(url) for url in settings.notify]
+    with database.write() as connection:
+        deliveries.enrol(connection, keys)
+
+
+class CourierProcess:
+    """A worker's courier, if it has an address. It ends by itself when the worker has gone."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._process: subprocess.Popen[bytes] | None = None
+        self._next_start = 0.0
+
+    def ensure(self) -> None:
+        """Start it, unless it is running."""
+        running = self._process is not None and self._process.poll() is None
+        if running or not self._settings.notify or time.monotonic() < self._next_start:
+            return
+        if self._process is not None:
+            log.warning("The process that sends notifications had stopped. Starting another")
+        self._next_start = time.monotonic() + _RESTART_SECONDS
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__, str(os.getpid())],
+            env=os.environ | self._settings.to_env(),
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+        )
+
+
+class Sender:
+    """Delivers to one address. Any number of workers may each have one for it."""
+
+    def __init__(self, settings: Settings, database: Database, address: Address, key: str) -> None:
+        self._public_url = settings.public_url
+        self._database = database
+        self._address = address
+        self._key = key
+        self._name = secrets.token_hex(16)
+
+    def do_round(self, stopping: Callable[[], bool] = lambda: False) -> None:
+        """If a notice is due, send from the oldest on. After a fault, only those that are due.
+
+        So a receiver that comes back gets them in order, and one that it refuses blocks no other.
+        """
+        if not any(item.due for item in self._owed()) or not self._hold():
+            return
+        sound = True
+        # Read again under the lease: another worker may just have sent them.
+        items = self._owed()
+        if any(item.due for item in items):
+            for item in items:
+                if (sound or item.due) and not stopping():
+                    if (delivered := self._deliver(item)) is None:
+                        return
+                    sound &= delivered
+        with self._database.write() as connection:
+            deliveries.release(connection, self._key, self._name)
+
+    def _deliver(self, item: Owed) -> bool | None:
+        """Whether the notice has arrived, or None if the address has passed to another worker."""
+        address, reached, fault = self._address, list(item.reached), None
+        with self._database.read() as connection:
+            notice = deliveries.notice(connection, item.number)
+        if notice is None:
+            return True
+        message = wording.message(notice, self._public_url, address.chat, address.room)
+        for recipient in address.recipients:
+            if recipient in reached:
+                continue
+            if not self._hold():
+                return None
+            if trouble := address.send(message, recipient):
+                fault = trouble
+            else:
+                reached.append(recipient)
+        with self._database.write() as connection:
+            deliveries.record(connection, self._key, item, reached, fault)
+            if not fault:
+                deliveries.settle(connection)
+        if not fault:
+            log.info("%s has the message about job %s", address.label, notice.job)
+        elif item.attempts == 0:
+            log.warning("The message about job %s will be tried again. %s", notice.job, fault)
+        return not fault
+
+    def _owed(self) -> list[Owed]:
+        with self._database.read() as connection:
+            return deliveries.owed(connection, self._key)
+
+    def _hold(self) -> bool:
+        with self._database.write() as connection:
+            return deliveries.hold(connection, self._key, self._name, _LEASE_SECONDS)
+
+
+def _repeat(chore: Callable[[], None], seconds: float, stop: threading.Event) -> threading.Thread:
+    def run() -> None:
+        last = None
+        while not stop.is_set():
+            try:
+                chore()
+            except UnavailableError as error:
+                log.debug("%s", error)  # Housekeeping reports it.
+            except Exception as error:
+                if str(error) != last:
+                    log.exception("Notifications met a fault in clayload")
+                last = str(error)
+            stop.wait(seconds)
+
+    thread = threading.Thread(target=run, daemon=True)
+    thread.start()
+    return thread
+
+
+def main(parent: int) -> None:
+    """Send until the process `parent` has gone."""
+    for number in (signal.SIGINT, signal.SIGHUP):
+        signal.signal(number, signal.SIG_IGN)  # These are for the worker to act on.
+    settings = Settings.from_env()
+    configure_logging(settings)
+    # Some of Apprise's services bring libraries of their own, whose logs may name an address.
+    logging.getLogger().handlers[0].addFilter(logging.Filter("worker"))
+    logging.captureWarnings(True)
+    database, stop = Database(settings), threading.Event()
+    keys = [key_of(url) for url in settings.notify]
+
+    def attend() -> None:
+        with database.write() as connection:
+            deliveries.enrol(connection, keys)
+            deliveries.settle(connection)
+
+    threads = [_repeat(attend, _ENROL_SECONDS, stop)]
+    for address, key in zip(addresses(settings), keys, strict=True):
+        if address.fault:
+            log.error("%s", address.fault)
+        sender = Sender(settings, database, address, key)
+        threads.append(_repeat(partial(sender.do_round, stop.is_set), _LOOK_SECONDS, stop))
+    while os.getppid() == parent:
+        time.sleep(_PARENT_SECONDS)
+    stop.set()
+    deadline = time.monotonic() + _GRACE_SECONDS
+    for thread in threads:
+        thread.join(max(deadline - time.monotonic(), 0))
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]))

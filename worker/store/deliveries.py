@@ -1,0 +1,139 @@
+"""Which notices have reached which receivers, and whose turn it is to send.
+
+A receiver is an address that some worker has, known here only by a digest. One sender at a time
+holds it, under a lease. A notice is deleted once it has reached every live receiver.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from sqlalchemy import Connection, and_, delete, exists, func, insert, or_, select, update
+from sqlalchemy.dialects import postgresql, sqlite
+
+from worker.store.columns import Now, storable, unpack_document
+from worker.store.notices import REMEMBERED_SECONDS
+from worker.store.records import Backlog, Notice, Undelivered
+from worker.store.tables import deliveries, notices, receivers
+
+LIVE_SECONDS = 15
+_FIRST_RETRY_SECONDS = 5
+_LAST_RETRY_SECONDS = 300
+_MOST_DOUBLINGS = 10
+
+_LIVE = receivers.c.seen_at > Now(-LIVE_SECONDS)
+_DONE = deliveries.c.next_try.is_(None)
+
+
+@dataclass(frozen=True)
+class Owed:
+    """A notice that a receiver has yet to take. `reached` lists its recipients who have."""
+
+    number: int
+    attempts: int
+    reached: Sequence[int]
+    due: bool
+
+
+def enrol(connection: Connection, keys: Sequence[str]) -> None:
+    """Note that a worker has these receivers, and forget those that none has had for long."""
+    dialect = postgresql if connection.dialect.name == "postgresql" else sqlite
+    for key in sorted(keys):
+        new = dialect.insert(receivers).values(key=key, seen_at=Now())
+        seen = {"seen_at": Now()}
+        connection.execute(new.on_conflict_do_update(index_elements=["key"], set_=seen))
+    forgotten = delete(receivers).where(receivers.c.seen_at < Now(-REMEMBERED_SECONDS))
+    if connection.execute(forgotten).rowcount:
+        connection.execute(delete(notices).where(~select(receivers).exists()))
+
+
+def hold(connection: Connection, key: str, sender: str, seconds: float) -> bool:
+    """Take or extend the lease on a receiver, unless another sender has it. Say which."""
+    free = or_(receivers.c.sender.is_(None), receivers.c.expires_at < Now())
+    ours = update(receivers).where(receivers.c.key == key, or_(free, receivers.c.sender == sender))
+    return connection.execute(ours.values(sender=sender, expires_at=Now(seconds))).rowcount == 1
+
+
+def release(connection: Connection, key: str, sender: str) -> None:
+    """Give up the lease on a receiver."""
+    ours = update(receivers).where(receivers.c.key == key, receivers.c.sender == sender)
+    connection.execute(ours.values(sender=None, expires_at=None))
+
+
+def owed(connection: Connection, key: str) -> list[Owed]:
+    """The notices that have not reached a receiver, oldest first."""
+    tried = and_(deliveries.c.notice == notices.c.number, deliveries.c.receiver == key)
+    query = (
+        select(notices.c.number, deliveries, Now().label("now"))
+        .outerjoin_from(notices, deliveries, tried)
+        .where(or_(deliveries.c.notice.is_(None), ~_DONE))
+        .order_by(notices.c.number)
+    )
+    return [
+        Owed(row.number, row.attempts or 0, row.reached or (), (row.next_try or row.now) <= row.now)
+        for row in connection.execute(query)
+    ]
+
+
+def notice(connection: Connection, number: int) -> Notice | None:
+    """A notice, unless it has just been settled."""
+    facts = connection.scalar(select(notices.c.facts).where(notices.c.number == number))
+    return Notice(**unpack_document(facts)) if facts else None
+
+
+def record(
+    connection: Connection, key: str, item: Owed, reached: Sequence[int], fault: str | None
+) -> None:
+    """Store the outcome of an attempt. After a fault, each wait is twice the last."""
+    # The lock keeps the notice from being settled, and a late sender from writing at once.
+    present = select(notices.c.number).where(notices.c.number == item.number)
+    if connection.scalar(present.with_for_update()) is None:
+        return
+    wait = _FIRST_RETRY_SECONDS * 2 ** min(item.attempts, _MOST_DOUBLINGS)
+    outcome = {
+        "attempts": item.attempts + 1,
+        "reached": list(reached),
+        "fault": fault,
+        "next_try": Now(min(wait, _LAST_RETRY_SECONDS)) if fault else None,
+    }
+    this = and_(deliveries.c.notice == item.number, deliveries.c.receiver == key)
+    if connection.scalar(select(exists().where(this))):
+        connection.execute(update(deliveries).where(this, ~_DONE).values(outcome))
+    else:
+        connection.execute(insert(deliveries).values(notice=item.number, receiver=key, **outcome))
+
+
+def settle(connection: Connection) -> None:
+    """Delete the notices that have reached every live receiver, if there is one."""
+    taken = exists().where(
+        deliveries.c.notice == notices.c.number, deliveries.c.receiver == receivers.c.key, _DONE
+    )
+    missed = exists().where(_LIVE, ~taken.correlate(notices, receivers)).correlate(notices)
+    done = select(notices.c.number).where(exists().where(_LIVE), ~missed).correlate(None)
+    unlocked = done.with_for_update(of=notices, skip_locked=True)
+    connection.execute(delete(notices).where(notices.c.number.in_(unlocked)))
+
+
+def backlog(connection: Connection, schedule: str | None = None, limit: int = 0) -> Backlog:
+    """What is undelivered, of one schedule or of all, with the newest `limit` notices."""
+    chosen = [] if schedule is None else [notices.c.schedule == storable(schedule)]
+    totals = select(func.count(), func.min(notices.c.created_at), Now(), exists().where(_LIVE))
+    count, oldest, now, attended = connection.execute(totals.where(*chosen)).one()
+    newest = select(notices).where(*chosen).order_by(notices.c.number.desc()).limit(limit)
+    rows = connection.execute(newest).all() if count and limit else []
+    faults = (
+        select(deliveries)
+        .join(receivers, receivers.c.key == deliveries.c.receiver)
+        .where(_LIVE, ~_DONE, deliveries.c.notice.in_([row.number for row in rows]))
+        .order_by(deliveries.c.fault)
+    )
+    failing = connection.execute(faults).all() if rows else []
+    items = tuple(
+        Undelivered(
+            Notice(**unpack_document(row.facts)),
+            row.created_at,
+            tuple((each.fault, each.attempts) for each in failing if each.notice == row.number),
+        )
+        for row in rows
+    )
+    waited = max((now - oldest).total_seconds(), 0.0) if oldest else 0.0
+    return Backlog(count, waited, bool(attended), items)
