@@ -48,6 +48,7 @@ def test_thousands_of_changes_are_cut_to_fit_and_counted():
         body = message(many, None, False, room).body
         listed = body.count("\n- Ring")
         assert len(body) <= room
-        assert listed == 50 or len(body) > room - 450
+        assert listed == 50 or len(body) > room - 30
+        assert listed == 50 or "Above" not in body
         assert "3,002 sections changed: 3,000 to alert, 2 to no result." in body
         assert f"Not listed: {3002 - listed:,} sections." in body

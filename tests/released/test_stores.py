@@ -115,6 +115,15 @@ def test_no_upgrade_is_made_under_a_live_worker_of_the_release(dump, settings):
     engine.dispose()
 
 
+def test_a_schedule_stands_at_its_last_result_for_the_next_to_be_compared_with(service, database):
+    with database.read() as connection:
+        found = {row.schedule: row for row in connection.execute(tables.standings.select())}
+    assert found.keys() == {schedule.name for schedule in service.schedules.list()}
+    last = service.jobs.list(schedule="weekly", status="succeeded").items[0]
+    assert last.monitoring
+    assert found["weekly"].status == last.monitoring
+
+
 def test_everything_reads_as_the_release_read_it(dump, service):
     released = json.loads(dump.with_suffix(".json").read_text("utf-8"))
     found = stores.contents(service)

@@ -43,7 +43,7 @@ def subject(notice: Notice) -> str:
 
 
 def message(notice: Notice, public_url: str | None, chat: bool, room: int) -> Message:
-    """The message for a run. It lists as many sections as fit in `room` characters.
+    """The message for a run. To fit `room` characters, sections lose reasons and then lines.
 
     The links stand above the reasons, where a service that cuts it shorter still leaves them.
     """
@@ -57,12 +57,16 @@ def message(notice: Notice, public_url: str | None, chat: bool, room: int) -> Me
         f"History: {site}/schedules/{quote(notice.schedule, safe='')}",
     ]
     if notice.judged:
-        head += ["", f"Status: {_status(notice)}"]
+        first = notice.before is None and notice.status != "failed"
+        head += ["", f"Status: {_status(notice)}{' (the first result)' * first}"]
         if notice.reason:
             head.append(text(f"Why: {_line(notice.reason, _LONGEST_REASON)}"))
-    lines = [text(_change(notice, *change)) for change in notice.changes]
-    while len(body := "\n".join(head + _listing(notice, lines))) > room and lines:
-        lines.pop()
+    full = [text(_change(notice, *change)) for change in notice.changes]
+    bare = [text(_change(notice, *change[:3], "")) for change in notice.changes]
+    cuts = range(len(full), -1, -1)
+    for lines in [*(full[:n] + bare[n:] for n in cuts), *(bare[:n] for n in cuts)]:
+        if len(body := "\n".join(head + _listing(notice, lines))) <= room:
+            break
     # A mail program would decode "=?…?=" in a subject.
     return Message(text(subject(notice)).replace("=?", "= ?"), body, _level(notice))
 
