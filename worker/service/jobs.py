@@ -4,6 +4,7 @@ import hashlib
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -15,7 +16,7 @@ from simulator.result import Result
 from simulator.runs.diff import Change, compare
 from simulator.runs.plan import prepare
 from simulator.runs.sources import Stored
-from worker.errors import ConflictError
+from worker.errors import ConflictError, NotFoundError
 from worker.queue.broker import Broker
 from worker.queue.intake import Pins, draft
 from worker.service.waiting import wait_for
@@ -91,6 +92,13 @@ class Jobs:
                 jobs.free_key(connection, job.id)
             (job,) = self._queue([new], key)
         return job
+
+    def tunnel_of(self, job: Job) -> Job | None:
+        """The job of which this one is an opened section, if that is still stored."""
+        with self._database.read() as connection, suppress(NotFoundError):
+            if (key := jobs.key_of(connection, job.id) or "").startswith("section "):
+                return jobs.find(connection, key.split()[1])
+        return None
 
     def get(self, job_id: str) -> Job:
         """The job as it stands."""

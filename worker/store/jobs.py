@@ -163,6 +163,12 @@ def find_by_keys(connection: Connection, keys: Sequence[str]) -> dict[str, Job]:
     return {row.key_sha256: from_row(row) for row in connection.execute(query)}
 
 
+def key_of(connection: Connection, job_id: str) -> str | None:
+    """The idempotency key under which the job is stored."""
+    key: str | None = connection.scalar(select(jobs.c.key_sha256).where(jobs.c.id == job_id))
+    return key
+
+
 def free_key(connection: Connection, job_id: str) -> None:
     """Let the job's idempotency key be used again."""
     connection.execute(update(jobs).where(jobs.c.id == job_id).values(key_sha256=None))
