@@ -147,9 +147,17 @@ def test_stages_are_carried_through_by_a_law_that_knows_no_ground():
 
 
 def test_a_jump_in_the_last_month_is_an_alert_even_under_a_wide_band():
-    result = calibrate(settling(WEEKLY, 1000) * (1 + 0.1 * (WEEKLY > 700)) + NOISE)
+    value = settling(WEEKLY, 1000) * (1 + 0.1 * (WEEKLY > 700))
+    result = calibrate(value + NOISE)
+    assert result.tables["residuals"]["ensemble_kpa"][-1] == pytest.approx(value[-1], abs=5)
     assert result.summary["status"] == "alert"
     assert "jump up" in result.summary["status_reasons"]
+
+
+def test_after_a_late_jump_the_forecast_starts_from_the_new_level():
+    result = calibrate(settling(WEEKLY) + 35 * (WEEKLY > 700) + NOISE)
+    low, middle, high = band(result)
+    assert low < 360 < 385 < middle < 420 < high
 
 
 def test_an_old_step_does_not_hide_a_new_one():

@@ -7,6 +7,7 @@ has heavy tails.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -65,18 +66,22 @@ class Histories:
         """A row for each age, and a column for each history (kPa)."""
         ensemble, loading, (pace, turn, doubt) = self.ensemble, self.ensemble.loading, self.scores
         stages, ahead = loading.stage_at(days), days > ensemble.last_day
-        loads = ensemble.curves(days, stages, self.draws) + self.doubts.misfit * doubt
+        loads = ensemble.curves(days, stages, self.draws)
         if ahead.any():
             # A stage's step is not growth, so the loading is held as it was at the last reading.
-            ages = np.append(ensemble.last_day, days[ahead])
-            held = ensemble.curves(ages, np.full(len(ages), loading.stage_at(ages)[0]), self.draws)
-            reach = np.log10(ages[1:, None] / ages[0])
+            stage, held = loading.stage_at(np.array([ensemble.last_day])), loads[ahead]
+            if (stages[ahead] != stage).any():
+                held = ensemble.curves(days[ahead], stage.repeat(len(held)), self.draws)
+            reach = np.log10(days[ahead, None] / ensemble.last_day)
             unknown = self.doubts.scarcity * loading.top / 4 * np.sqrt(np.minimum(reach, 1))
             loads[ahead] += (
-                np.maximum(self.allowance.pace * pace, -1) * (held[1:] - held[0])
+                np.maximum(self.allowance.pace * pace, -1) * (held - self._at_the_last_reading)
                 + self.allowance.turn * ensemble.scale * reach * turn
                 + unknown * doubt
             )
+        if self.doubts.misfit:
+            rise = self.doubts.rise
+            loads += self.doubts.misfit * doubt + rise.size * (days[:, None] >= rise.day)
         return floats(np.clip(loads, 0, loading.ceiling(stages)[:, None]))
 
     def levels(
@@ -108,6 +113,11 @@ class Histories:
         short, past = -over[before, columns], over[after, columns]
         share = np.divide(past, short + past, out=np.zeros(len(past)), where=after > 0)
         return np.where(past >= 0, days[after] - share * (days[after] - days[before]), np.inf)
+
+    @cached_property
+    def _at_the_last_reading(self) -> Array:
+        day = np.array([self.ensemble.last_day])
+        return self.ensemble.curves(day, self.ensemble.loading.stage_at(day), self.draws)
 
     def _in_batches(self, days: Array) -> Iterator[tuple[int, Array]]:
         for start in range(0, len(days), _DAYS_AT_ONCE):

@@ -19,6 +19,7 @@ _USUAL_WANDER = 0.035
 _LEAST_DOUBT = 0.1
 
 _DRAWS = 256
+_LATEST = 9  # readings
 
 
 class Doubts(NamedTuple):
@@ -29,6 +30,7 @@ class Doubts(NamedTuple):
     jump: Jump | None
     rmse: float
     misfit: float  # the doubt that they leave about the load at any age (kPa)
+    rise: Jump  # how far the latest readings then stand above the laws, and since when
 
 
 def doubts_about(
@@ -56,4 +58,10 @@ def doubts_about(
     least = _LEAST_DOUBT * max(level, loading.top / 2)
     misfit = max([0.0 if fits else max(2 * rmse, least), *sizes])
     scarcity = (ENOUGH_READINGS - len(days)) / (ENOUGH_READINGS - _FEWEST_READINGS)
-    return Doubts(float(np.clip(scarcity, 0, 1)), bool(fits), recent or jump, rmse, misfit)
+    # A rise that the laws cannot follow may be real, so the forecast starts from it. A fall may be
+    # the gauge's, and is not followed further than the laws go.
+    jump = recent or jump
+    since = jump.day if jump else days[-_LATEST:][0]
+    above = np.median(residual[days >= since][-_LATEST:]) if misfit else 0.0
+    rise = Jump(float(since), float(max(above, 0)))
+    return Doubts(float(np.clip(scarcity, 0, 1)), bool(fits), jump, rmse, misfit, rise)

@@ -39,16 +39,15 @@ class Ensemble:
 
     def curves(self, days: Array, stages: Places, draws: Places) -> Array:
         """A row for each age, and a column for each of these draws, with no allowance (kPa)."""
-        found = np.empty((len(days), len(draws)))
-        owners, own = np.divmod(draws, DRAWS)
-        for index, rival in enumerate(self.rivals.values()):
-            if (columns := owners == index).any():
-                found[:, columns] = rival.curves(days, stages)[:, own[columns]]
         known = self.target.days
         place = np.interp(np.log(np.maximum(days, known[0])), np.log(known), range(len(known)))
         row = np.minimum(place.astype(int), len(known) - 2)
-        share, strays = (place - row)[:, None], self.strays[:, draws]
-        return np.asarray(found + (1 - share) * strays[row] + share * strays[row + 1])
+        share = (place - row)[:, None]
+        found = (1 - share) * self.strays[row] + share * self.strays[row + 1]
+        rivals = list(self.rivals.values())
+        for index in np.unique(draws // DRAWS):
+            found[:, index * DRAWS : (index + 1) * DRAWS] += rivals[index].curves(days, stages)
+        return np.asarray(found.take(draws, axis=1))
 
     def draws(self, count: int, rng: np.random.Generator) -> Places:
         """Equally likely draws, from each rival as its weight says."""
