@@ -247,6 +247,30 @@ def test_a_stage_that_steps_past_the_capacity_of_its_water_does_not_hide_it():
     assert result.summary["capacity_day"] == pytest.approx(9 * 365.25)
 
 
+def test_dewatering_that_overloads_the_ring_gives_a_capacity_that_it_carries():
+    dewatered = {"stages": [{"at": "1 year", "water_table": 40}]}
+    result = run(dewatered)
+    capacity = result.summary["capacity_kpa"]
+    assert capacity < min(result.tables["stages"]["first_kpa"])
+    dry = run({"ground.water_table": 40}, fixed(capacity))
+    assert dry.summary["utilisation"] == pytest.approx(1, abs=1e-6)
+    assert any("least favourable stage" in text for text in result.warnings)
+    hinged = run(dewatered, PLAIN)
+    assert hinged.summary["capacity_kpa"] == 0
+    assert any("holds under no crown pressure" in text for text in hinged.warnings)
+    at_once = run(dewatered, {"ring.lateral_ratio": 0.2}).summary
+    assert at_once["capacity_kpa"] == at_once["first_kpa"]
+
+
+@pytest.mark.parametrize(("cover", "floats"), [(0.2, True), (0.4, False)])
+def test_a_box_that_would_float_is_warned_of(cover, floats):
+    # Under the floor, 9.81·(cover + 5.7) against 19.5·cover + 7.5·4·5.7/5.7 + 23: equal at 0.3 m.
+    tunnel = {"shape": "box", "width": 6, "height": 6, "cover": cover}
+    ground = {"unit_weight": 19.5, "water_table": 0, "surcharge": 23}
+    result = run({"tunnel": tunnel, "ground": ground}, fixed("overburden"))
+    assert any("may float" in text for text in result.warnings) == floats
+
+
 def test_a_first_load_of_nothing_has_a_capacity():
     dry = {"ring.load": "terzaghi", "ground.water_table": None, "ground.overlying": None}
     late = run(dry, {"ground.surcharge": 0, "time": {"at": [1]}}).summary

@@ -10,7 +10,7 @@ from simulator.analyses.ring import about, domain, tables
 from simulator.analyses.ring.capacity import capacity
 from simulator.analyses.ring.design import Design
 from simulator.analyses.ring.envelope import Assessment, Envelope
-from simulator.analyses.ring.judgement import judged, verdict
+from simulator.analyses.ring.judgement import judged, stage_cautions, verdict
 from simulator.analyses.ring.loading import Loading, States, lateral_ratios
 from simulator.analyses.ring.structure import Structure, diameter_change, methods_of
 from simulator.analyses.ring.workings import Governing, workings
@@ -97,7 +97,7 @@ def _section(
                 "pore_pressure_kpa": loading.water_top[span.stage],
                 "first_kpa": found.first_load,
                 "final_kpa": states.crown[own][-1],
-                "utilisation": reported(used[own].max()),
+                "worst_utilisation": reported(used[own].max()),
                 "capacity_kpa": found.pressure,
                 "capacity_day": found.day,
             }
@@ -110,13 +110,14 @@ def _section(
         "utilisation": reported(used.max()),
         "hinge": bool(np.isinf(used.max())),
         "fails_at_once": at_once,
-        "capacity_kpa": min(stages["capacity_kpa"]),
+        "capacity_kpa": stages["capacity_kpa"][0] if at_once else min(stages["capacity_kpa"]),
         "capacity_day": day,
         **dates_of(loading.case, day, "capacity_date"),
         "overburden_utilisation": reported(overburden),
     }
     staged = {"stages": stages} if loading.case.stages else {}
-    return Outcome(summary, {**staged, "diagram": tables.diagram(section)})
+    warnings = [] if at_once else list(stage_cautions(stages))
+    return Outcome(summary, {**staged, "diagram": tables.diagram(section)}, warnings)
 
 
 def _summary(

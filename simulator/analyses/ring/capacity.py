@@ -37,11 +37,8 @@ def capacity(assessment: Assessment, span: Span, overloads: Array) -> Capacity:
 
     pressure = _scan_up(used_up, first, overloads)
     if pressure <= first:
-        # The stage stepped past its capacity, which may lie as low as the first load of all.
-        opening = loading.spans[0]
-        least = max(
-            float(loading.crown(opening.start, opening.stage)), loading.water_top[span.stage]
-        )
+        # A later stage stepped past its capacity, which may lie as low as the water's pressure.
+        least = first if span == loading.spans[0] else float(loading.water_top[span.stage])
         return Capacity(first, _scan_down(used_up, first, min(least, first)), span.start)
     if pressure > last:
         return Capacity(first, pressure, np.inf)

@@ -1,5 +1,6 @@
 """What a check of the lining refuses, what it warns of, and which inputs it does not use."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -207,9 +208,27 @@ def _load_cautions(loading: Loading) -> Iterator[str]:
             yield from (flag.message for flag in flags if flag.rows)
     if lining.stage_days[-1] > case.last_day:
         yield "A stage comes after the last time, and has no effect."
+    if case.ring.method != "continuum" and _floats(loading):
+        yield (
+            "The pore pressure at the invert is more than the crown pressure and the lining's"
+            " weight, which is all that this method puts under the floor. The floor's forces may be"
+            " too low, and the tunnel may float, which is not checked."
+        )
     fixed = not isinstance(case.ring.load, str)
     if fixed and any(stage.surcharge is not None for stage in case.stages):
         yield "ring.load is a fixed pressure, so a stage's surcharge does not add to it."
+
+
+def _floats(loading: Loading) -> bool:
+    """Whether the water under the floor passes the upward pressure, at a stage's least load."""
+    case = loading.case
+    width, height = centre_line(case)
+    girth = math.pi if case.tunnel.shape == "circle" else 2 + 2 * height / width
+    weight = girth * case.lining.unit_weight * case.lining.thickness
+    return any(
+        loading.water_bottom[span.stage] > loading.crown(span.start, span.stage) + weight
+        for span in loading.spans
+    )
 
 
 def _not_used(case: RingCase) -> Iterator[tuple[tuple[str, ...], str]]:

@@ -42,6 +42,21 @@ def judged(assessment: Assessment, summary: _Summary, methods: Columns) -> Outco
     return Outcome({**outcome.summary, **reasons}, outcome.tables, warnings)
 
 
+def stage_cautions(stages: Columns) -> Iterator[str]:
+    """Where one capacity does not stand for every stage."""
+    capacity, last = np.array(stages["capacity_kpa"]), np.array(stages["final_kpa"])
+    if np.any(capacity <= stages["pore_pressure_kpa"]):
+        yield (
+            "In one stage the section holds under no crown pressure up to that stage's own. The"
+            " capacity given is that stage's pore pressure, and is not a safe limit."
+        )
+    if np.any((last >= capacity.min()) & (last < capacity)):
+        yield (
+            "The capacity is that of the least favourable stage. The load passes it in another"
+            " stage, in which the section holds, so a forecast with it as the limit warns too soon."
+        )
+
+
 def _failures(summary: _Summary) -> Iterator[str]:
     if summary.get("hinge"):
         yield (
@@ -99,11 +114,7 @@ def _outlook(assessment: Assessment, summary: _Summary) -> Iterator[str]:
     if summary["overburden_utilisation"] >= 1:
         yield "The section would not carry the full overburden, which some codes require in clay."
     if summary["greatest_kpa"] >= summary["capacity_kpa"]:
-        yield (
-            "The capacity is that of the stage with the least favourable water. The load passes it"
-            " only in another stage, in which the section holds."
-        )
-        return
+        return  # but only in a stage that can carry more
     ultimate = get_model(loading.model).ultimate if loading.model else None
     if ultimate and ultimate(loading.lining.at(loading.case.last_day)) > summary["capacity_kpa"]:
         yield "The load is still rising at the last time, and would pass the capacity later."
