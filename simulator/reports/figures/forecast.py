@@ -1,5 +1,6 @@
 """Figures of a forecast: the load on log time, the chance of passing the limit, the ranking."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,9 @@ def figures(result: Result) -> dict[str, Drawing]:
     """The load history, as a fan chart if there are bands, and what uncertainty adds."""
     found = {"history": Drawing("Pressure on the lining", _history)}
     if any(name.endswith("_exceedance") for name in result.tables["history"]):
-        found["exceedance"] = Drawing("Chance that the load is over the limit", _exceedance, 3.0)
+        found["exceedance"] = Drawing(
+            "Chance that the load is over the limit", draw_exceedance, 3.0
+        )
     if ranking := result.tables.get("sensitivity"):
         height = 1.8 + 0.21 * len(ranking["input"]) * max(len(model_lines(ranking)), 2)
         found["sensitivity"] = Drawing("What drives the final load", _sensitivity, height)
@@ -93,10 +96,13 @@ def _history(canvas: FigureBase, result: Result) -> None:
     legend_below(axes, columns=3)
 
 
-def _exceedance(canvas: FigureBase, result: Result) -> None:
+def draw_exceedance(
+    canvas: FigureBase, result: Result, lines: Mapping[str, dict[str, Any]] | None = None
+) -> None:
+    """The chance of being over the limit: for these lines, or else for each load model."""
     axes, history = canvas.subplots(), result.tables["history"]
     days = column(history, "time_day")
-    for model, line in model_lines(history).items():
+    for model, line in (lines or model_lines(history)).items():
         axes.plot(days[days > 0], column(history, f"{model}_exceedance")[days > 0], **line)
     if days[-1] > 0:
         log_time_axis(axes)
