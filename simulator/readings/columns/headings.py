@@ -23,12 +23,15 @@ from simulator.units.instruments import CELSIUS, DIGITS, family_of, instrument_u
 _TOKEN = re.compile(r"[^\s_,;:=#()\[\]{}（）［］【】<>，-]+")
 _RUN_ON = re.compile(
     r"(?<=[a-z])In(?=[A-Zmk])|(?<=[a-z]{2})(?=[kMh]Pa|kN|Hz)|(?<=[一-鿿])(?=[!-~℃])"
+    r"|(?<=[a-z]{3})\.(?=[A-Za-z]{3})"
 )
 _ANNOUNCED = re.compile(r"(?:[-_ ]in[-_ ]|(?<=[a-z])In|, )([^\s_,()-]+)(?=$|[-_]| \()")
 _UNIT_LIKE = re.compile(
     r"[a-z]{0,4}(pa|pascals?|bars?|psi|newtons?|tons?|tonnes?|torr|hg|h2o)|.*[²³].*"
-    r"|(k?n|mn|dan|k?gf?|kp|tf?|lbs?f?|dyn)\.? ?(/|per ).+|[km]?n[ .·*-]?m|dan|[千兆]帕|[км]па"
+    r"|(k?n|mn|dan|k?gf?|kp|tf?|lbs?f?|dyn)\.? ?(/|per ).+|[km]?n[ .·*-]?m|dan|[千兆]帕|[км]?па"
+    r"|m\.?c\.?[ae]\.?|(кгс?|тс?|[км]?н)/.+|бар|[км]н"
 )
+_CODE = re.compile(r"[A-Z]{1,2}\d")  # "PA1" is a gauge
 _NO_UNIT = re.compile(r"units?|arb(itrary)?\.?( units?)?|a\.?u\.?|n/?a|none|unitless|eng|\?+|\d+")
 _TEMPERATURE = re.compile(r"temp(?!o|s\b)|therm|温度|溫度|気温|온도|^t ?\d*$")
 _VOLTAGE = re.compile(r"batt|volt|supply|電圧|电压")
@@ -90,7 +93,10 @@ def unread_unit(label: str) -> str | None:
         return None
     if is_scaled(label):
         return label
-    return _odd_bracket(label) or (label if units_in(label) else None)
+    # "Cell (700 kPa)" gives a range, where "Cell (100 kPa)" may give a scale.
+    label = re.sub(r"[(\[](?!10* ?[^\d. ])[1-9][\d.]* ?[kM]Pa[)\]]", "", label)
+    is_stated = units_in(label) or re.search(r"_(Pa|bar)_(?i:avg|mean|max|min|smp)", label)
+    return _odd_bracket(label) or (label if is_stated else None)
 
 
 def looks_like_unit(text: str) -> bool:
@@ -125,7 +131,7 @@ def _bracketed_unit(text: str, name: str) -> str | None:
     plain = words(name)
     if text in ("C", "F") and _TEMPERATURE.search(plain):
         return f"°{text}"
-    if not is_unit(text):
+    if not is_unit(text) or _CODE.fullmatch(text):
         return None
     if len(text) > 1 or not (text.isascii() and text.isalpha()) or not name:
         return text
@@ -140,6 +146,8 @@ def _odd_bracket(label: str) -> str | None:
     """Brackets with an unknown unit, or a known one that a number or another unit alters."""
     for match in BRACKETS.finditer(label):
         text = match[1].strip()
+        if _CODE.fullmatch(text):
+            continue
         units = units_in(text)
         rest = text.replace(units[0], " ") if len(units) == 1 else None
         is_altered = rest is None or re.search(r"^[\d.,e^ ⁻³-]+$|\bper\b|/|^\s*c?m\d?$", rest)

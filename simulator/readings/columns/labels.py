@@ -41,8 +41,9 @@ _REMARK = re.compile(
     r"(remark|comment|note|status|flag|quality|operator|bemerkung)(s|en)?|備考|备注|비고"
 )
 _ABOUT_THE_VISIT = re.compile(
-    r"\b(by|who|reader|initials|technician|engineer|surveyor|observer|user|weather|shift|file"
-    r"|source|download|stage|phase|activity|event|weekday|state|qc|qa|alarm|status|flag|condition|remarks?|comments?)\b"
+    r"\b(by|who|reader|initials|tech|technician|readout|engineer|surveyor|observer|user"
+    r"|weather|shift|file|source|download|stage|phase|activity|event|weekday|state|qc|qa|alarm"
+    r"|status|flag|condition|remarks?|comments?)\b"
 )
 # Each is a unit, and as often a side, a letter in a sequence or a statistic.
 _TWO_FACED = re.compile(r"[a-z]|min|in|sec|mo|pa|mn|ma|kp|gr|cc|mg|tf")

@@ -237,7 +237,11 @@ class Survey:
     def _counts(self, titles: Titles, opening: bool) -> bool:
         """Whether rows with no header are a title. Words such as `Crown` are, if the first was."""
         self._subtitled |= opening and bool(titles.labels)
-        is_named = any(label.certain or self._subtitled for label in titles.labels)
+        first = self.blocks[0].titles
+        is_named = any(
+            self._subtitled or (label.certain and not label.is_event(first))
+            for label in titles.labels
+        )
         return bool(titles.zone or titles.units or is_named)
 
 

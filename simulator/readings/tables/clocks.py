@@ -8,6 +8,7 @@ from simulator.readings.columns.cells import Kind, plain, text_of
 from simulator.readings.columns.dates import is_half_of_day, parse_clock, parse_offset, split_stamp
 from simulator.readings.columns.labels import (
     BRACKETS,
+    is_remark,
     is_time_unit,
     time_unit_named,
     words,
@@ -126,8 +127,9 @@ def with_zone(timing: Timing, columns: list[Sampled]) -> Timing:
         name, zones = words(column.name), set(map(text_of, column.cells))
         is_named = bool(re.fullmatch(_ZONE_COLUMN, name))
         # Under "Zone" alone, "A" and "2" are parts of the site.
+        is_other = zones == {"WEST"} or is_remark(column.label)  # a side, or initials
         is_zone = (is_named and name != "zone") or (
-            column.kind is Kind.TEXT and len(zones) < 9 and all(zone_in(z) == z for z in zones)
+            not is_other and len(zones) < 9 and all(zone_in(z) == z for z in zones)
         )
         is_offset = column.kind is not Kind.NUMBER and all(
             parse_offset(z) is not None for z in zones
@@ -145,8 +147,15 @@ def with_zone(timing: Timing, columns: list[Sampled]) -> Timing:
             )
     if zone := zone_in(timing.heading):
         return replace(timing, zone=zone)
+    for text in words(BRACKETS.sub("", timing.heading)).split():  # as in "time_jst"
+        if text in ("est", "west", "wet", "ist", "art"):
+            note = f"{quote(text)} in the heading of the times was not taken to be a time zone."
+            timing = replace(timing, notes=(*timing.notes, note))
+        elif zone := zone_in(text.upper()):
+            return replace(timing, zone=zone)
     for text in (match[1].strip() for match in BRACKETS.finditer(timing.heading)):
-        if zone_in(text.upper()) or re.fullmatch(r"[A-Z]{2,4}T|WITA", text):
+        is_word = text in ("EAST", "LEFT", "RIGHT", "FIRST", "LAST", "START", "TEST")
+        if zone_in(text.upper()) or (re.fullmatch(r"[A-Z]{2,4}T|WITA", text) and not is_word):
             return replace(timing, zone=text)
         if re.search(r"[^\W\d]{3}", text) and not (is_time_unit(text) or _FORM.search(text)):
             note = f"{quote(text)} in the heading of the times was not understood."

@@ -53,6 +53,10 @@ def in_bare_parts(columns: list[Sampled]) -> Timing | None:
             if len(by_month) == 4 and rows_repeat(parts):
                 parts, join = by_month, joined.then(join, 3, joined.from_hours(1))
             form = ", ".join(("year", "month", "day", "hour", "minute", "second")[: len(parts)])
+        elif len(by_day) > 3 and 0 < max(by_day[2].numbers) <= 24:
+            parts = by_day[:2] + run(start + 2, (0, 24), sixty, sixty)
+            join = joined.then(joined.from_day_of_year, 2, joined.from_clock_parts)
+            form = ", ".join(("year", "day of the year", "hour", "minute", "second")[: len(parts)])
         elif len(by_day) >= 3 and _nearly_all([n % 100 < 60 for n in by_day[2].numbers]):
             parts = by_day
             join = joined.then(joined.from_day_of_year, 2, joined.from_hhmm)

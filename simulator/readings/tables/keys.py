@@ -21,6 +21,7 @@ from simulator.readings.tables.timing import Timing
 _KEY = re.compile(
     rf"({THING}|name|id)( ?(id|name|no|nr|number|ref|code|编号|編號|番号|名称?|번호))?"
 )
+_PLACE = re.compile(r"^(tip |sensor |gauge )?(depth|elevation|chainage|angle|tiefe|深度)$")
 _DITTO = frozenset(("", '"', '"…', "…", "''", "〃", "″", "同上", "ditto", "do."))
 _STATUS = re.compile(r"ok|good|bad|valid|invalid|pass|fail|true|false|yes|no|on|off|alarm|normal")
 
@@ -87,10 +88,11 @@ class KeyFinder:
 
     def _parts_gauges(self, column: Sampled, keys: list[Sampled]) -> bool:
         """Whether rows that agree in `keys` behave as several gauges, told apart by `column`."""
-        if column.unit or is_remark(column.label) or column.kind not in (Kind.TEXT, Kind.NUMBER):
+        is_text, is_place = column.kind is Kind.TEXT, _PLACE.search(words(column.name))
+        if is_remark(column.label) or column.kind not in (Kind.TEXT, Kind.NUMBER):
             return False
-        is_text = column.kind is Kind.TEXT
-        if not is_text and (any(n % 1 for n in column.numbers) or is_counter(column)):
+        is_measured = column.unit or (not is_text and any(n % 1 for n in column.numbers))
+        if (is_measured and not is_place) or (not is_text and is_counter(column)):
             return False
         names = [fold(text_of(cell)) for cell in self._cells(column)]
         if not all(names) or any(map(_STATUS.fullmatch, set(names))):

@@ -118,7 +118,12 @@ class Layout:
             is_elapsed = not self.timing.dated and column.kind is Kind.NUMBER and is_time(column)
             is_elapsed = is_elapsed and not date_form(column)
             varies = (column.kind is Kind.DATE or is_elapsed) and len(set(column.cells)) > 1
-            if column is main or varies or (main.name and fold(column.name) == fold(main.name)):
+            # Beside "t1", "t2" is a time too.
+            is_twin = main.name and fold(column.name) == fold(main.name)
+            stem = main.name.rstrip("0123456789._ ")
+            if stem not in ("", main.name):
+                is_twin = is_twin or column.name.rstrip("0123456789._ ") == stem
+            if column is main or varies or is_twin:
                 if not starts or any(last < c.index < column.index for c in self.values):
                     starts.append(column)
                 last = column.index

@@ -116,6 +116,10 @@ def _widths(column: Sampled, options: ReadOptions, heading: str) -> tuple[int, .
     # As seconds since 1970, ten digits that start with a year from 2019 on would lie past 2030.
     is_late = length == 10 and min(column.numbers) > 1.9e9
     is_date = re.search(r"\bdat|fecha|日付|日期", words(heading)) and not date_form(column)
+    # Seconds since 1970 do not keep a year in their middle from one day to the next.
+    has_year = length == 10 and all(re.fullmatch(r"\d{3,4}20[0-4]\d{3}", t) for t in texts)
+    if has_year and len({text[:-6] for text in texts}) > 1 and fits(2, 2, 4):
+        return fits(2, 2, 4)
     if is_told or is_late or is_date:
         # Eight digits are far more often a date than a date and an hour.
         short = fits(2, 2, 2) if length != 8 or is_told else None

@@ -35,6 +35,7 @@ _UNIT_SETTINGS = (
         rf"(.{{0,60}}?)[(（]?(?<![a-z]){_UNIT}(?: (?:are|is|in))*{_IS}(\S.*?)[)）]?", _FLAGS
     ),
     re.compile(r"(.{0,60}?)\b(?:in|en)\s+(\S+(?: \S+){0,2}?)[.)]?", _FLAGS),
+    re.compile(r"(.{0,60}?)\b(?:readings|values|data|pressures|loads)(?: are|:) (\S+?)\.?", _FLAGS),
     re.compile(r"([^\d]{0,60}?)[(\[（]([^()\[\]]+)[)\]）]"),
 )
 _NOT_THE_READINGS = re.compile(r"range|factor|offset|zero|accura|resolu|capacit|limit|alarm|baro")
@@ -53,10 +54,24 @@ _NAMED_THING = re.compile(
 _ROUTINE = re.compile(
     r"\b(download|export|print|creat|generat|sav|continu|cont d|reset|restart|replac|chang|clean"
     r"|servic|repair|fail|fault|lost|damag|check|visit|remov|install|calibrat|power|batter)"
-    r"|\b(page|sheet|part|batch|week|month|year|day|q|round|campaign|run|file|stage|phase|end|start"
-    r"|total|mean|average|no|not|notes?|csv|dat|txt|by|seite|off|on)\d*\b"
+    r"|\b(page|sheet|part|batch|week|month|year|day|q|round|campaign|run|file|stage|phase"
+    r"|total|mean|average|no(?! ?\w?\d)|not|notes?|csv|dat|txt|by|seite|off|on)\d*\b"
+    r"|^(the )?(end|start)\b|\b(end|start) (of|time|date)\b|\b(data|log|record) (end|start)\b"
 )
+# Words that tell one stretch of a gauge's record from another, beside its name.
+_STRETCH = re.compile(
+    r"(?<![^\W_])(cont(inued|'?d)?|(weekly |monthly |daily )?report( no\.?)? ?w?\d+|before|after"
+    r"|(manual|logger|automatic) readings|summer|autumn|winter|jan(uary)?|feb(ruary)?|mar(ch)?"
+    r"|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?|oct(ober)?|(nov|dec)(ember)?)"
+    r"(?![^\W_]|-\d)\.?",
+    _FLAGS,
+)
+_EVENT = re.compile(rf"\b(at|of|to|from|past|near|under|for|\w\w+ed) ({THING}|section)\b")
 _STAMP = re.compile(r"\d{1,4}[-/.年]\d{1,2}[-/.月]\d{1,4}日?|\d{1,2}:\d\d(:\d\d)?|\b(19|20)\d\d\b")
+# In "Cell 2001", the number is no year.
+_NUMBERED = re.compile(
+    rf"\b(?!series)({THING}|no|nr|serial|s/?n)[ .:#]*\d+\b(?![-/.:]\d)|\b[a-z]{{1,2}}-\d+", _FLAGS
+)
 
 
 class Label(NamedTuple):
@@ -65,6 +80,12 @@ class Label(NamedTuple):
     slot: str
     text: str
     certain: bool
+
+    def is_event(self, earlier: "Titles") -> bool:
+        """Whether it reads as `TBM passed ring 420` does, and no earlier title is worded so."""
+        wordings = [re.sub(r"\w*\d\w*|\b\w$", "", words(each.text)) for each in earlier.labels]
+        name = words(self.text)
+        return bool(_EVENT.search(name)) and re.sub(r"\w*\d\w*|\b\w$", "", name) not in wordings
 
 
 @dataclass(frozen=True)
@@ -166,11 +187,15 @@ def _statements(rows: Sequence[Row]) -> Iterator[list[str]]:
 
 def _pieces(cells: list[str]) -> list[str]:
     """The stretches of a row that may each be a statement."""
-    if len(cells) <= 2:
-        return [*cells, " ".join(cells)]
-    if _SETTING.match(" ".join(cells)) and all(map(is_unit, cells[1:])):
-        return [f"{cells[0]} {', '.join(cells[1:])}"]
-    return [*cells, *map(" ".join, pairwise(cells))]
+    if cells[1:] and _SETTING.match(" ".join(cells)) and all(map(is_unit, cells[1:])):
+        return [f"{cells[0]}{',' if _units(cells[0]) else ''} {', '.join(cells[1:])}"]
+    # In "Overburden (kPa),400", the unit is that of the number beside it.
+    alone = [
+        text
+        for text, following in pairwise([*cells, ""])
+        if kind_of(following) is not Kind.NUMBER or _SETTING.match(text) or not _units(text)
+    ]
+    return [*alone, *map(" ".join, pairwise(cells))]
 
 
 def _zone(text: str) -> str | None:
@@ -183,7 +208,10 @@ def _zone(text: str) -> str | None:
     zone = zone_in(text)
     if zone is None or re.search(r"\d{4}[-/.]\d|\d[-/.]\d{4}", text):
         return None
-    is_of_times = re.search(r"\b(times?|timestamps?|dates?|clock|zeit|heures?)\b|時|时", fold(text))
+    if zone == "WEST" or re.search(rf"\bby {re.escape(zone)}", text):  # a side, or initials
+        return None
+    about = re.sub(r"time series|(export|download|print|creation) (time|date)", "", fold(text))
+    is_of_times = re.search(r"\b(times?|timestamps?|dates?|clock|zeit|heures?)\b|時|时", about)
     return zone if is_of_times or text.strip("()[] ") == zone else None
 
 
@@ -213,13 +241,20 @@ def _labels(cells: list[str]) -> list[Label]:
     for key, value in pairs:
         if _IDENTITY.fullmatch(words(key)) and kind_of(value) is not Kind.DATE:
             text = f"{key.rstrip(':：= ')} {value}" if value.isdecimal() else value
+            text = _name_in(text) if words(key) == "plot title" else text
             found.append(Label(words(key), text, True))
-    text = " ".join(_STAMP.sub(" ", cells[0]).split()).strip(" ,;:-=*[]")
+    text = _name_in(cells[0])
     name = words(text)
     # "PC2 installed in May" is about PC2, whatever it goes on to say.
     lead = re.match(rf"(?i)(({THING}) \S*\d\S*|[a-z]+-?\d\S*) ", text)
     if lead and not found and _ROUTINE.search(name) and not _ROUTINE.search(words(lead[1])):
         return [Label("", lead[1], False)]
+    # So is "Service tunnel PC2", but "Downloaded by GK404" is not about GK404.
+    last = re.search(rf"\b((?i:{THING}) \S*\d\S*|[A-Z]{{1,4}}-?\d+)$", text)
+    is_aside = re.search(r"\b(by|with|on|at|of|to|from|\w\w+ed)\b", name)
+    is_place = re.search(r"\b(tunnel|shaft|adit|chamber|drive|wall)\b", name) and not is_aside
+    if last and is_place and not found and _ROUTINE.search(name):
+        return [Label("", last[1], False)]
     if found or not name or _ROUTINE.search(name) or parse_date(f"{name} 2000"):
         return found
     certain = bool(_NAMED_THING.search(name)) or is_id(text)
@@ -229,11 +264,22 @@ def _labels(cells: list[str]) -> list[Label]:
 
 
 def _timeless(text: str) -> str:
-    return words(_STAMP.sub(" ", text))
+    return words(_undated(text))
+
+
+def _undated(text: str) -> str:
+    ends = {match.end() for match in _NUMBERED.finditer(text)}
+    return _STAMP.sub(lambda match: match[0] if match.end() in ends else " ", text)
+
+
+def _name_in(text: str) -> str:
+    """A title without what only says which stretch of the record follows."""
+    bare = re.sub(r"[(\[]\s*[)\]]", " ", _STRETCH.sub(" ", _undated(text)))
+    return " ".join(bare.split()).strip(" ,;:-=*[]_")
 
 
 def _exact(texts: tuple[str, ...], names: Sequence[str]) -> tuple[str, ...]:
-    return tuple(text for text in texts if words(text) in map(words, names))
+    return tuple(t for t in texts if words(re.split("[:：=]", t)[-1]) in map(words, names))
 
 
 def _named_in(text: str, names: Sequence[str]) -> list[str]:

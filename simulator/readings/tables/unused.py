@@ -47,11 +47,13 @@ def column_notes(layout: Layout, timing: Timing, options: ReadOptions) -> list[s
             is_calendar = time_unit_named(column.name) in ("day", "week", "month", "year")
             if (column.kind is Kind.TEXT and not is_calendar) or may_be_time_of_day(column, timing):
                 notes.append(f"The column {example}, was not read as part of the time.")
-        elif column.kind is Kind.TEXT and not is_remark(column.label):
+        elif column.kind is Kind.TEXT and (
+            not is_remark(column.label) or re.match("(?i)remark|comment|note", column.label)
+        ):
             texts = list(dict.fromkeys(map(text_of, column.cells)))
             is_full = 2 * len(column.cells) > len(layout.rows)
-            recurs = is_full and len(texts) < len(column.cells)
-            if len(texts) > 1 and (recurs or all(map(is_id, texts))):
+            signs = (is_full and len(texts) < len(column.cells), all(map(is_id, texts)))
+            if len(texts) > 1 and (all(signs) if is_remark(column.label) else any(signs)):
                 notes.append(
                     f"The column {quote(column.title)} holds {listing(texts, 3)}, and was not used."
                     ' If these are different gauges, head it "Gauge".'
