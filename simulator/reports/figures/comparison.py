@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import FigureBase
-from matplotlib.ticker import PercentFormatter
 
 from simulator.cases.monitoring import ENSEMBLE
 from simulator.mechanics.arrays import Mask
@@ -167,15 +166,7 @@ def draw_history(canvas: FigureBase, result: Result) -> None:
 
 
 def _exceedance(canvas: FigureBase, result: Result) -> None:
-    axes, history = canvas.subplots(), result.tables["history"]
-    days = column(history, "time_day")
-    for model, line in lines_of(history).items():
-        axes.plot(days[days > 0], column(history, f"{model}_exceedance")[days > 0], **line)
-    if days[-1] > 0:
-        log_time_axis(axes)
-    axes.set_ylim(-0.02, 1.02)
-    axes.yaxis.set_major_formatter(PercentFormatter(1))
-    legend_below(axes)
+    forecast.draw_exceedance(canvas, result, lines_of(result.tables["history"]))
 
 
 def _readings(canvas: FigureBase, result: Result) -> None:
