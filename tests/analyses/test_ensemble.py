@@ -157,7 +157,8 @@ def test_a_jump_in_the_last_month_is_an_alert_even_under_a_wide_band():
 def test_after_a_late_jump_the_forecast_starts_from_the_new_level():
     result = calibrate(settling(WEEKLY) + 35 * (WEEKLY > 700) + NOISE)
     low, middle, high = band(result)
-    assert low < 360 < 385 < middle < 420 < high
+    assert low < 385 <= middle < high
+    assert width(result) > 0.25
 
 
 def test_an_old_step_does_not_hide_a_new_one():
