@@ -76,6 +76,7 @@ class Headings:
                 return Heading(found[0], unit)
         name = "_".join(fold(_readings_of(label)[-1][0]).split())
         advice = key_advice(self._schema, paths.split(name))
+        advice += "." * (not advice.endswith("?"))
         raise ValueError(f"{advice} To have a column passed over, start its heading with {REMARK}")
 
     def _paths(self, name: str) -> list[str]:

@@ -8,6 +8,7 @@ from typing import Any
 
 from simulator.analyses.registry import get_kind, kind_name
 from simulator.cases.base import Case
+from simulator.decoding import decode
 from simulator.errors import CaseError, Problem, quote
 from simulator.readings import ReadOptions
 from simulator.readings.columns.builder import checked
@@ -26,9 +27,11 @@ LARGEST_FILE = 20 * 2**20
 OPTIONS = ("sheet", "date_order", "decimal", "encoding")
 _HEAD_ROWS = 100
 _DELIMITERS = ("\t", ";", "|", ",", "，", "；")
-# A comment, but not #412 or #REF!; and a spreadsheet's row of totals.
+# What follows the # of a spreadsheet's error in any language: ###, #REF!, #¿NOMBRE?, #N/A, #NV.
+_ERROR = r"(#+|[^\sa-z]+[!?]|\w/\w|N[.]?[VA][.]?|YOK|PUUTTUU|HIÁNYZIK)$"
+# A comment, but not #412 or an error; and a spreadsheet's row of totals.
 _NOT_A_SECTION = re.compile(
-    r"//|#(?! ?\d|N/A|[A-Z/0]+[!?])|(?i:(grand |sub-?)?totals?|sum|average|mean):?$"
+    rf"//|#(?! ?\d|{_ERROR})|(?i:(grand |sub-?)?totals?|sum|average|mean):?$"
 )
 
 
@@ -90,6 +93,8 @@ def _read(
         for section, value in zip(sections, values, strict=True):
             if value is not None:
                 section[heading.path] = value
+    if not is_workbook(data):
+        _check_letters(data, options.encoding, sections, lines)
     _check_names(schema, sections, lines)
     return sections
 
@@ -237,6 +242,29 @@ def _unheaded(index: int, rows: list[Row]) -> str:
         return ""
     line, text = cells[0]
     return f"line {line} has {quote(text)} in column {index + 1}, which has no heading"
+
+
+def _check_letters(
+    data: bytes, encoding: str | None, sections: list[dict[str, Any]], lines: list[int]
+) -> None:
+    """Refuse names that may be garbled, since a section and its gauge are found by them."""
+    foreign = [
+        (line, value)
+        for line, section in zip(lines, sections, strict=True)
+        for value in section.values()
+        if isinstance(value, str) and not value.isascii()
+    ]
+    advice = 'save the file as UTF-8, or give its encoding, such as "gbk" or "cp1251"'
+    for line, text in foreign:
+        if "\ufffd" in text:
+            fault = f"{quote(text)} on line {line} has a character that cannot be read"
+            raise CaseError.at("encoding", f"{fault}; type it again, {advice}")
+    if foreign:
+        try:
+            decode(data, encoding)
+        except CaseError:
+            fault = f"the encoding of line {foreign[0][0]} cannot be told"
+            raise CaseError.at("encoding", f"{fault}; {advice}") from None
 
 
 def _check_names(schema: type[Case], sections: list[dict[str, Any]], lines: list[int]) -> None:

@@ -69,6 +69,27 @@ def test_the_same_sections_are_read_however_they_are_written(text, encoding):
     assert essentials(read(text.encode(encoding))) == WANTED
 
 
+@pytest.mark.parametrize("error", ["#REF!", "###", "#NV", "#N/D", "#¿NOMBRE?", "#ЗНАЧ!", "#Н/Д"])
+def test_a_row_that_starts_with_a_spreadsheets_error_is_no_comment(error):
+    listed = read(f"Cover,Ring\n20,A\n{error},B\n# NOTE,C\n## old,D\n")
+    assert [(s["name"], s["tunnel.cover"]) for s in listed] == [("A", 20), ("B", error)]
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("鼓楼", "gbk"), ("Кольцо", "cp1251")])
+def test_names_in_an_encoding_that_cannot_be_told_are_refused_and_remarks_are_not(name, encoding):
+    data = f"Ring,Cover\n{name},20\n{name}2,21\n".encode(encoding)
+    with pytest.raises(CaseError, match=r"sections\.encoding: .*line 2"):
+        read(data)
+    assert read(data, encoding=encoding)[0]["name"] == name
+    assert len(read(data.replace(b"Ring", b"Notes"))) == 2
+
+
+def test_familiar_words_settle_the_encoding_and_a_stray_byte_is_refused():
+    assert read("Ring,Cover\n左线1,20\n".encode("gbk"))[0]["name"] == "左线1"
+    with pytest.raises(CaseError, match="line 3 has a character that cannot be read"):
+        read("Ring,Cover\nSüd Tür,20\n".encode() + b"H\xf6he,21\n")
+
+
 def test_a_blank_leaves_the_cases_value_and_a_spreadsheets_error_does_not():
     listed = read("name,cover (ft),beta\nA,,-\nB,#REF!,\nC,20 m,0.1\nD,50,\n", metro())
     assert listed[0] == {"name": "A"}
