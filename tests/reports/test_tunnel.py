@@ -60,6 +60,14 @@ def test_the_figure_has_each_sections_own_load_at_its_chainage_marked_by_status(
     ]
 
 
+def test_a_section_with_a_status_and_no_value_is_marked_in_the_figure():
+    listed = [{"chainage": 10}, {"chainage": 20, "lining.concrete_strength": ""}]
+    result = simulator.run(parse_document(example_text("ring")) | {"sections": listed})
+    (axes,) = simulator.figure(result, "tunnel").axes
+    lines = {line.get_label(): line.get_xydata().tolist() for line in axes.lines}
+    assert lines["Watch, no value (1)"] == [[20, 0.03]]
+
+
 def test_a_forecast_over_its_limit_is_not_called_ok():
     text = export(forecasts({"name": "A", "limit.pressure": 100}), "txt").decode()
     assert "Worked out" in text

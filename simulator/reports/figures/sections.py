@@ -61,30 +61,34 @@ def _draw(tunnel: Tunnel, profile: Profile, canvas: FigureBase, result: Result) 
         width = float(np.clip(420 / len(rows), 0.6, 9))
         axes.vlines(*band, color=BLUE, alpha=0.28, linewidth=width, label="5 to 95 %", **many)
     axes.plot(x, values[name], color=BLUE, linewidth=0.7, alpha=0.6, **many)
+    lacking = np.isnan(values[name])
     for status, (marker, colour) in _MARKS.items():
-        if count := np.count_nonzero(chosen := statuses == status):
-            axes.plot(
-                x[chosen],
-                values[name][chosen],
-                marker,
-                color=colour if tunnel.judged else BLUE,
-                markersize=size if status == "ok" else max(1.15 * size, 4.5),
-                markeredgecolor="white",
-                markeredgewidth=size / 12,
-                label=f"{tunnel.words[status]} ({count:,})",
-                **many,
-            )
+        mark: dict[str, Any] = {
+            "color": colour if tunnel.judged else BLUE,
+            "markersize": size if status == "ok" else max(1.15 * size, 4.5),
+            **many,
+        }
+        if count := np.count_nonzero(chosen := (statuses == status) & ~lacking):
+            label = f"{tunnel.words[status]} ({count:,})"
+            edge: dict[str, Any] = {"markeredgecolor": "white", "markeredgewidth": size / 12}
+            axes.plot(x[chosen], values[name][chosen], marker, label=label, **edge, **mark)
+        if count := np.count_nonzero(chosen := (statuses == status) & lacking):
+            label = f"{tunnel.words[status]}, no value ({count:,})"
+            _at_the_foot(axes, x[chosen], marker, fillstyle="none", label=label, **mark)
     axes.margins(x=0.04, y=0.12)
     if failed := tunnel.statuses.count(ERROR):
-        at = x[statuses == ERROR]
         label = f"{tunnel.words[ERROR]} ({failed:,})"
-        foot = axes.get_xaxis_transform()
-        axes.plot(at, np.full(len(at), 0.03), "X", color=GREY, transform=foot, label=label, **many)
+        _at_the_foot(axes, x[statuses == ERROR], "X", color=GREY, label=label, **many)
     axes.set_ylabel(unit_of(name) or heading(result, name))
     _label_places(axes, tunnel, rows, x)
     if tunnel.placed or len(rows) > _MOST_TICKS:
         _name_the_worst(axes, tunnel, rows, x, values[name], values.get(f"{name}_p95"))
     legend_below(axes)
+
+
+def _at_the_foot(axes: Axes, x: Array, marker: str, **look: Any) -> None:
+    """Mark sections that have no value to draw."""
+    axes.plot(x, np.full(len(x), 0.03), marker, transform=axes.get_xaxis_transform(), **look)
 
 
 def _label_places(axes: Axes, tunnel: Tunnel, rows: list[int], x: Array) -> None:
