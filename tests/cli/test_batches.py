@@ -42,3 +42,9 @@ def test_waiting_for_a_batch_ends_with_its_worst_status(clayload, case_file):
     assert [(job["id"], job["status"]) for job in jobs] == [
         (each, "succeeded") for each in ran.out.split()
     ]
+
+
+@pytest.mark.slow
+def test_tunnels_of_forecasts_pass_fail_on_together_as_they_do_alone(clayload, case_file):
+    file = case_file(forecast() | {"sections": [{"name": "A"}]})
+    assert clayload("submit", file, file, "--fail-on", "watch").code == 0

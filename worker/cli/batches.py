@@ -98,7 +98,7 @@ def _judge(names: Sequence[str], jobs: Sequence["Job"], fail_on: Level | None) -
     if lost := sum(job.status != "succeeded" for job in jobs):
         raise ClayloadError(f"{lost:,} of the {len(jobs):,} jobs have no result.")
     say(f"All {len(jobs):,} jobs have succeeded. See each with: clayload jobs result ID")
-    if fail_on and not any(job.monitoring for job in jobs):
-        raise CaseError.at("--fail-on", "only a comparison or a calibration has a status")
+    if fail_on and not any(job.monitoring or "failed_sections" in job.headline for job in jobs):
+        raise CaseError.at("--fail-on", "none of these cases has a status")
     if any(job.monitoring in grave for job in jobs):
         raise typer.Exit(_STATUS_EXIT)
