@@ -68,7 +68,8 @@ def test_a_tunnel_goes_from_its_logger_file_to_a_weekly_recalibration(visit, liv
     alone = live_service.jobs.result(page.url.rpartition("/")[2])
     assert {name: result.tables["sections"][name][1] for name in alone.summary} == alone.summary
 
-    page.goto(f"/jobs/{job}")
+    follow(page, "Synthetic tunnel")
+    assert page.url.endswith(f"/jobs/{job}")
     follow(page, "Run it on a schedule")
     field(page, "Name of the schedule").fill("Whole tunnel")
     press(page, "Add the schedule")

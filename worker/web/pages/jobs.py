@@ -68,6 +68,7 @@ def _job_page(request: Request, service: Service, job: Job, view: ResultView | N
         "job.html",
         job=job,
         view=view,
+        whole=service.jobs.tunnel_of(job),
         revisions=service.jobs.revisions(job.id) if job.other_series else {},
         events=service.jobs.events(job.id),
         others=[other for other in alike if other.id != job.id],
