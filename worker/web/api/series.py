@@ -3,7 +3,7 @@
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Form, Query, Response, UploadFile
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 from pydantic_core import to_json
 
 from simulator.errors import CaseError, Problem
@@ -40,6 +40,14 @@ class SeriesUpload(BaseModel):
     timezone: str | None = Field(None, description="For times with no zone; by default UTC.")
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_blanks(cls, fields: object) -> object:
+        """A field that is left blank is not given. Older releases of FastAPI pass it on."""
+        if not isinstance(fields, dict):
+            return fields
+        return {name: value for name, value in fields.items() if value != ""}
 
 
 class OneImport(Import):
