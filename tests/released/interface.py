@@ -15,7 +15,7 @@ from simulator.examples import example_names, sample_files
 from worker import cli
 from worker.service import Service
 from worker.settings import Settings
-from worker.web import pages
+from worker.web import figures, pages
 from worker.web.app import create_app
 
 
@@ -54,6 +54,11 @@ def api_routes():
 def page_routes():
     app = FastAPI()
     app.include_router(pages.router)
+
+    @app.api_route(figures.ROUTE.path, methods=figures.ROUTE.methods - {"HEAD"})
+    def figure(job_id: str, name: str):
+        """Stands for the bare route, which has no schema of its own."""
+
     return _routes(app.openapi())
 
 
