@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import simulator
+from simulator.analyses.ring.joins import has_a_capacity
 from simulator.errors import CaseError
 from simulator.mechanics import bedded
 from simulator.mechanics.concrete import ConcreteSection
@@ -258,6 +259,8 @@ def test_dewatering_that_overloads_the_ring_gives_a_capacity_that_it_carries():
     hinged = run(dewatered, PLAIN)
     assert hinged.summary["capacity_kpa"] == 0
     assert any("holds under no crown pressure" in text for text in hinged.warnings)
+    assert has_a_capacity(result)
+    assert not has_a_capacity(hinged)
     at_once = run(dewatered, {"ring.lateral_ratio": 0.2}).summary
     assert at_once["capacity_kpa"] == at_once["first_kpa"]
 

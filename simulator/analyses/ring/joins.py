@@ -4,6 +4,7 @@ Each gives a case to be finished by a person: what the result cannot know is lef
 """
 
 import math
+import operator
 from collections.abc import Mapping
 from typing import Any
 
@@ -24,9 +25,12 @@ def has_a_lining(result: Result) -> bool:
 
 
 def has_a_capacity(result: Result) -> bool:
-    """Whether the result is that of one ring, which carries its first load."""
+    """Whether the result is that of one ring, which carries its first load, and some load always."""
     summary = result.summary
-    return result.kind == "ring" and "capacity_kpa" in summary and not summary["fails_at_once"]
+    if result.kind != "ring" or "capacity_kpa" not in summary or summary["fails_at_once"]:
+        return False
+    stages = result.tables.get("stages", {"capacity_kpa": [], "pore_pressure_kpa": []})
+    return all(map(operator.gt, stages["capacity_kpa"], stages["pore_pressure_kpa"]))
 
 
 def banded_model(result: Result) -> str | None:
