@@ -1,5 +1,6 @@
 """A process that claims its next job as it stores the last."""
 
+import time
 from contextlib import contextmanager
 from dataclasses import replace
 
@@ -9,9 +10,9 @@ from tests.support.jobs import event_types, finished, forecast, running, split_s
 from tests.support.servers import until
 from tests.support.workers import Worker
 from worker.errors import UnavailableError
-from worker.queue import execution
+from worker.queue import execution, tasks
 from worker.service import Service
-from worker.store import workers
+from worker.store import leases, workers
 
 ONCE = ["queued", "started", "succeeded"]
 
@@ -74,6 +75,29 @@ def test_each_job_of_a_run_has_the_whole_time_limit_and_no_more(embedded_setting
         errors = {job.name: job.error for job in service.jobs.wait_all(batch) if job.error}
     assert list(errors) == ["spin"]
     assert "time limit of 3 s" in errors["spin"]
+
+
+@pytest.mark.slow
+@pytest.mark.timeout(600, method="thread")  # the time limit has the alarm
+def test_waiting_for_the_database_uses_none_of_the_time_limit(
+    service, settings, database, monkeypatch
+):
+    load, outage = leases.load_part, iter([5])
+
+    def load_after_an_outage(*given):
+        for seconds in outage:
+            time.sleep(seconds)
+            raise UnavailableError("away")
+        return load(*given)
+
+    monkeypatch.setattr(leases, "load_part", load_after_an_outage)
+    monkeypatch.setattr(execution, "CHAIN_SECONDS", 600)
+    with database.write() as connection:
+        workers.beat(connection, "here", 1)
+    job = service.jobs.submit(split_sweep())
+    execution.Executor(settings, database, "here", lambda: tasks._time_limit(4)).run_next()
+    assert (service.jobs.get(job.id).error, list(outage)) == (None, [])
+    assert service.jobs.get(job.id).status == "succeeded"
 
 
 @pytest.mark.slow

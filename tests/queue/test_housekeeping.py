@@ -77,3 +77,23 @@ def test_an_absent_broker_stops_no_other_chore_and_is_logged_once(
             keeper.do_round()
     assert service.jobs.get(job.id).status == "queued"
     assert caplog.text.count("The broker cannot be used") == 1
+
+
+@pytest.mark.parametrize(
+    ("away", "pid", "status"),
+    [(3000, 1, "running"), (3000, 2, "queued"), (300, 1, "failed"), (300, 2, "failed")],
+)
+def test_an_outage_does_not_count_against_the_time_limit(
+    service, settings, database, monkeypatch, away, pid, status
+):
+    """The limit is an hour, and process 2 is dead."""
+    keeper = housekeeper(settings)
+    keeper.do_round()
+    with database.write() as connection:
+        job = jobs.add(connection, NEW)
+        leases.claim(connection, "here", pid, seconds=60)
+        connection.execute(update(tables.steps).values(leased_at=Now(-4000)))
+    clock = time.time
+    monkeypatch.setattr(time, "time", lambda: clock() + away)
+    keeper.do_round()
+    assert service.jobs.get(job.id).status == status

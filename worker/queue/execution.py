@@ -2,6 +2,7 @@
 
 import logging
 import os
+import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -216,14 +217,25 @@ class _Patient:
         said = set()
         while True:
             try:
-                with self.connect() as connection:
+                with _off_the_clock(), self.connect() as connection:
                     return query(connection, *args, **kwargs)
             except SchemaError:
                 raise
             except UnavailableError as error:
                 log.log(logging.DEBUG if str(error) in said else logging.WARNING, "%s", error)
                 said.add(str(error))
-                time.sleep(_RETRY_SECONDS)
+                with _off_the_clock():
+                    time.sleep(_RETRY_SECONDS)
+
+
+@contextmanager
+def _off_the_clock() -> Iterator[None]:
+    """Stop the timer of the time limit, so that no job fails for having waited."""
+    left, _ = signal.setitimer(signal.ITIMER_REAL, 0)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, left)
 
 
 class _LeaseKeeper(threading.Thread):

@@ -3,6 +3,7 @@
 import logging
 import os
 import time
+from collections import deque
 from collections.abc import Callable, Collection
 from contextlib import suppress
 
@@ -48,6 +49,7 @@ class Housekeeper:
         self._trouble: set[str] = set()
         self._last_beat: float | None = None
         self._lenient_until = 0.0
+        self._breaks: deque[tuple[float, float]] = deque(maxlen=1000)  # each one's start and end
 
     def do_round(self) -> None:
         """Do each chore. One that fails stops no other, and a lasting fault is logged once."""
@@ -94,6 +96,7 @@ class Housekeeper:
         # holders time to do so, or the break would cost every running job an attempt.
         clock = time.time()
         if self._last_beat is not None and clock - self._last_beat > _BREAK_SECONDS:
+            self._breaks.append((self._last_beat, clock))
             # Not twice running, or rounds that are always slow would never expire anything.
             lenient = not self._lenient_until
             self._lenient_until = time.monotonic() + _LENIENT_SECONDS if lenient else 0
@@ -107,7 +110,9 @@ class Housekeeper:
         for holding in self.holdings():
             dead = holding.pid not in self._processes()
             # Celery kills a process that overruns, but its timers stand still without the broker.
-            if holding.held_seconds >= limit + (0 if dead else KILL_AFTER_SECONDS):
+            if self._without_breaks(holding.held_seconds) >= limit + (
+                0 if dead else KILL_AFTER_SECONDS
+            ):
                 release, reason = leases.fail, overran(self._settings)
             elif dead:
                 release, reason = leases.retry, "its process died, perhaps for lack of memory"
@@ -117,6 +122,11 @@ class Housekeeper:
                 continue
             with suppress(LeaseLostError), self._database.write() as connection:
                 release(connection, holding.lease, reason)
+
+    def _without_breaks(self, seconds: float) -> float:
+        """So many seconds up to now, less those in which a step could only wait."""
+        since = time.time() - seconds
+        return seconds - sum(max(end - max(start, since), 0) for start, end in self._breaks)
 
     def _expire(self) -> None:
         # A break since this round's heartbeat is not noticed until the next one.

@@ -25,7 +25,7 @@ def has_a_lining(result: Result) -> bool:
 
 
 def has_a_capacity(result: Result) -> bool:
-    """Whether the result is that of one ring, which carries its first load, and some load always."""
+    """Whether this is one ring that carries its first load, and holds in each stage."""
     summary = result.summary
     if result.kind != "ring" or "capacity_kpa" not in summary or summary["fails_at_once"]:
         return False
