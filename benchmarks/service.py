@@ -103,6 +103,7 @@ def throughput_and_latency(settings: Settings, postgres: Postgres, redis: Redis)
             ("for each forecast of a batch", lambda: batch(BURST), BURST),
             ("each second for one idle worker", lambda: time.sleep(10), 10),
         ]:
+            time.sleep(3)  # for a batch's spare messages to drain
             before = {name: cpu_seconds(part.pid) for name, part in parts.items()}
             work()
             used = {name: cpu_seconds(part.pid) - before[name] for name, part in parts.items()}
