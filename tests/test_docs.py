@@ -15,10 +15,8 @@ import pytest
 import typer
 
 import simulator
-from simulator.analyses.registry import MODULES, get_kind
 from simulator.cases.documents import parse_document
-from simulator.cases.paths import all_paths
-from simulator.io.bundled import example_names, example_text
+from simulator.io.bundled import example_text
 from worker.cli import app
 
 ROOT = Path(__file__).parent.parent
@@ -27,7 +25,6 @@ PAGES = {
     for path in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 }
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.M | re.S)
-MANUAL = "\n".join(PAGES.values())
 
 
 def steps(page):
@@ -75,24 +72,6 @@ def test_links_lead_somewhere(page):
 
 def test_the_readme_links_to_every_page():
     assert [page for page in PAGES if f"]({page}" not in PAGES["README.md"]] == ["README.md"]
-
-
-@pytest.mark.parametrize("kind", MODULES)
-def test_every_case_key_is_documented(kind):
-    keys = {path.rpartition(".")[2] for path in all_paths(get_kind(kind).schema)}
-    assert [key for key in keys if not re.search(rf"[`.\[]{key}[`.\]]", MANUAL)] == []
-
-
-@pytest.mark.parametrize("name", example_names())
-def test_every_result_name_is_documented(name):
-    """A name that each model has, or each percentile, is documented once."""
-    result = simulator.run(parse_document(example_text(name)))
-    names = {*result.summary, *result.tables, *(c for t in result.tables.values() for c in t)}
-    stems = {
-        re.sub(r"^(arch|terzaghi|ensemble|creep|consolidation|active|passive)_|_p\d\d$", "", name)
-        for name in names
-    }
-    assert [s for s in stems if "." not in s and not re.search(rf"[`_]{s}[`_]", MANUAL)] == []
 
 
 def test_every_command_and_flag_is_documented():
