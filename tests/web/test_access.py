@@ -140,6 +140,32 @@ def test_an_outage_signs_nobody_out_and_lets_nobody_in(idle, idle_service, monke
     assert "private" not in replies[1].text
 
 
+@pytest.mark.parametrize("look_up", ["required", "holder", "session_holder"])
+def test_lost_access_stays_lost_if_the_database_returns_in_mid_request(
+    idle, idle_service, monkeypatch, look_up
+):
+    job = submitted(idle, METRO)
+    token = idle_service.tokens.add("former", "engineer")
+    if look_up == "holder":
+        idle.headers.update(bearer(token))
+    elif look_up == "session_holder":
+        sign_in(idle, token)
+    if look_up != "required":
+        assert idle.get("/api/v1/jobs").status_code == 200
+    idle_service.tokens.revoke("former")
+
+    def fail(*_):
+        raise UnavailableError("The database is down.")
+
+    with monkeypatch.context() as outage:
+        outage.setattr(idle_service.tokens, look_up, fail)
+        replies = [idle.get(path) for path in ("/api/v1/jobs", f"/jobs/{job}")]
+        replies.append(idle.post("/api/v1/jobs", json=METRO, headers=OWN_PAGE))
+    assert [reply.status_code for reply in replies] == [503] * 3
+    current = bearer(idle_service.tokens.add("current", "viewer"))
+    assert len(idle.get("/api/v1/jobs", headers=current).json()["items"]) == 1
+
+
 @pytest.mark.slow
 def test_a_revoked_token_reads_nothing_while_the_store_is_slow(idle, idle_service, monkeypatch):
     headers = bearer(idle_service.tokens.add("client", "viewer"))

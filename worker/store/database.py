@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -20,6 +21,17 @@ if TYPE_CHECKING:
     from worker.store.postgresql import PostgreSQLBackend
 
 _REMEMBERED_SECONDS = 10
+_ASSUMED_OUTAGE: ContextVar[str | None] = ContextVar("assumed_outage", default=None)
+
+
+@contextmanager
+def assumed_outage(message: str | None) -> Iterator[None]:
+    """Have each read and write in the block raise UnavailableError(message). None lifts that."""
+    before = _ASSUMED_OUTAGE.set(message)
+    try:
+        yield
+    finally:
+        _ASSUMED_OUTAGE.reset(before)
 
 
 class Database:
@@ -96,6 +108,8 @@ class Database:
 
     @contextmanager
     def _connect(self) -> Iterator[Connection]:
+        if (message := _ASSUMED_OUTAGE.get()) is not None:
+            raise UnavailableError(message)
         if not self._checked:
             self.check()
         with self._translate_errors(), self._engine.connect() as connection:

@@ -55,8 +55,9 @@ class Callers:
     """Asks the store who each caller is, so that revoking and signing out take effect at once.
 
     While the store cannot answer, its last answer for that caller stands. So an outage does not
-    sign anybody out, and the health checks and a half-typed form still get their replies. A store
-    that is only slow is waited for, or a revoked token could read whenever the server was busy.
+    sign anybody out, and the health checks and a half-typed form still get their replies. Such a
+    request has `request.state.outage` set, and `Guard` keeps it from the store, which may come
+    back meanwhile. A store that is only slow is waited for.
     """
 
     def __init__(self, service: Service) -> None:
@@ -112,9 +113,11 @@ class Callers:
         )
         try:
             return await asyncio.wait_for(answer, _PATIENCE_SECONDS if urgent else None)
-        except (UnavailableError, TimeoutError):
+        except (UnavailableError, TimeoutError) as error:
             if known is None:
                 raise
+            if isinstance(error, UnavailableError):
+                request.state.outage = str(error)
             return known
 
     def _look_up(

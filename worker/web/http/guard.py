@@ -13,6 +13,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from simulator.errors import quote
 from worker.errors import UnavailableError
 from worker.service import Identity
+from worker.store.database import assumed_outage
 from worker.web.http import origins
 from worker.web.http.callers import ANYBODY, Callers, bearer_token
 from worker.web.http.failures import failure, wants_page
@@ -54,11 +55,16 @@ class Guard:
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         """Refuse the request, or pass it on."""
-        refusal = await self._refusal(Request(scope)) if scope["type"] == "http" else None
-        await (refusal or self._app)(scope, receive, send)
+        if scope["type"] != "http":
+            await self._app(scope, receive, send)
+            return
+        request = Request(scope)
+        refusal = await self._refusal(request)
+        with assumed_outage(request.state.outage):
+            await (refusal or self._app)(scope, receive, send)
 
     async def _refusal(self, request: Request) -> Response | None:
-        request.state.caller, request.state.signed_in = None, False
+        request.state.caller, request.state.signed_in, request.state.outage = None, False, None
         path = request.scope["path"]
         try:
             if path not in OPEN_PATHS:
