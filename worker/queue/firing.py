@@ -104,8 +104,9 @@ def _start(
     slot: datetime | None = None,
 ) -> Job:
     """Queue the run of a locked schedule, and clear whatever called for it."""
-    if entry.wanted_at:
-        # Readings that came after the draft call for another run.
+    if entry.on_readings:
+        # Readings that came after the draft call for another run, even if one was made for them:
+        # `run_now` has just cancelled it.
         wanted = None if entry.held_until == seen.held_until else now
         schedules.change(connection, entry.name, wanted_at=wanted)
     schedules.forget_stale_time(connection, entry.name, now)
