@@ -17,6 +17,7 @@ from tests.support.jobs import comparison, dated, elapsed, forecast, run_here
 from tests.support.monitoring import true_pressure
 from tests.support.receivers import YEARLY, set_gauge, watched
 from worker.errors import ConflictError, NotFoundError
+from worker.queue import firing
 from worker.queue.firing import fire_due
 from worker.queue.wording import message, subject
 from worker.store import deliveries, schedules, series, tables
@@ -87,6 +88,30 @@ def test_an_edit_is_a_revision_and_each_run_records_its_own(service, run):
     assert [service.schedules.case("t", n) for n in (1, 2)] == [forecast(), forecast(cover=27)]
     with pytest.raises(NotFoundError, match="1 to 2 only"):
         service.schedules.case("t", 3)
+
+
+def test_an_ok_says_each_reason_why_it_may_be_out_of_date(service, database, run):
+    def change(table, **values):
+        with database.write() as connection:
+            connection.execute(update(table).values(values))
+
+    for name in "ab":
+        store(service, name, until=1)
+    service.schedules.add("t", rings(A="a", B="b"))
+    for words, outdate in [
+        ("Readings have come in", lambda: store(service, "a")),
+        ("Readings have come in", lambda: store(service, "b")),
+        ("have been stale", lambda: change(tables.standings, stale_at=Now(-1))),
+        ("revision 2 has not", lambda: service.schedules.edit("t", case=rings(A="a"))),
+        ("was cancelled", lambda: service.jobs.cancel(service.schedules.run("t").id)),
+        ("clayload 0.2.0", lambda: change(tables.jobs, version="0.2.0")),
+        ("has been deleted", lambda: service.jobs.prune(0)),
+    ]:
+        assert run().monitoring == "ok"
+        assert service.schedules.overview("t").cautions == ()
+        outdate()
+        (caution,) = service.schedules.overview("t").cautions
+        assert words in caution
 
 
 @ONE_DATABASE
@@ -214,6 +239,28 @@ def test_an_import_starts_one_run_and_those_that_come_meanwhile_one_more(
     assert fire_due(database, soon(days=1)) == []
     assert service.jobs.revisions(first.id) == {"a": 2, "b": 2}
     assert service.jobs.revisions(second.id) == {"a": 5, "b": 5}
+
+
+def test_readings_that_come_while_a_run_is_being_asked_for_are_still_run(
+    service, settings, database, monkeypatch
+):
+    take(service, logger(1, 2, 3))
+    service.schedules.add("t", watched(), on_readings=True)
+    prepare_job = firing.prepare_job
+
+    def overtaken(*arguments, **options):
+        draft = prepare_job(*arguments, **options)
+        monkeypatch.setattr(firing, "prepare_job", prepare_job)
+        take(service, logger(4))
+        assert fire_due(database, soon())
+        return draft
+
+    monkeypatch.setattr(firing, "prepare_job", overtaken)
+    service.schedules.run("t")
+    run_here(settings, database)
+    fire_due(database, soon())
+    run_here(settings, database)
+    assert service.schedules.overview("t").job.series_revision == 2
 
 
 @ONE_DATABASE

@@ -1,7 +1,8 @@
 """Gathering what a tunnel's monitoring report needs: its result, its rings, notes and changes."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, datetime
 from zoneinfo import ZoneInfo
 
@@ -15,10 +16,10 @@ from simulator.runs.plan import prepare
 from worker.errors import ConflictError
 from worker.service.jobs import Jobs
 from worker.service.schedules import Schedules
-from worker.store import series, workers
+from worker.store import workers
 from worker.store.columns import now
 from worker.store.database import Database
-from worker.store.records import Job, Note, Schedule
+from worker.store.records import Job, Note
 
 _LONGEST_WAIT_SECONDS = 120  # for the workers, before the rings that are left are worked out here
 
@@ -37,11 +38,14 @@ def render(
             "A monitoring report is of a comparison or a calibration, with no sweep. For the"
             f" calculation report of this run: clayload jobs result {job.id[:8]} --out FILE.html"
         )
-    zone, used = ZoneInfo(schedule.timezone), jobs.revisions(job.id)
+    zone = ZoneInfo(schedule.timezone)
     with database.read() as connection:
         issued = now(connection).astimezone(zone)
         has_workers = bool(workers.alive(connection))
-        has_newer_readings = series.latest_revisions(connection, list(used)) != used
+    # The store keeps no such time for readings that are part of the case.
+    stale_at = goes_stale_at(result, concerns_of(result))
+    if stale_at and job.created_at < stale_at < issued:
+        overview = replace(overview, stale_since=stale_at)
 
     def in_period(moment: datetime) -> bool:
         return since is None or moment.astimezone(zone).date() >= since
@@ -75,28 +79,9 @@ def render(
         notes=[remark(n) for n in reversed(schedules.notes(name)) if in_period(n.created_at)],
         revisions=revisions,
         acknowledged={section: remark(note) for section, note in overview.acknowledged.items()},
-        cautions=list(_cautions(schedule, job, result, issued, has_newer_readings)),
+        cautions=list(overview.cautions),
     )
     return monitoring_report.render(result, context)
-
-
-def _cautions(
-    schedule: Schedule, job: Job, result: Result, issued: datetime, has_newer_readings: bool
-) -> Iterator[str]:
-    """Yield each reason why the result may no longer be how the tunnel stands."""
-    if job.schedule_revision != schedule.revision:
-        yield (
-            f"This is the result of revision {job.schedule_revision}. The tunnel has since been"
-            f" edited, and revision {schedule.revision} has not been assessed."
-        )
-    if schedule.latest and schedule.latest.status == "failed":
-        failed_at = schedule.latest.created_at.astimezone(issued.tzinfo)
-        yield f"A later run failed, on {failed_at:%Y-%m-%d}."
-    stale_at = goes_stale_at(result, concerns_of(result))
-    if has_newer_readings:
-        yield "Readings have come in since this assessment, and are not part of it."
-    elif stale_at and job.created_at < stale_at < issued:
-        yield f"No readings have come since, and some have been stale from {stale_at:%Y-%m-%d}."
 
 
 def _ring_results(

@@ -5,10 +5,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from sqlalchemy import Connection
 from sqlalchemy.exc import IntegrityError
 
+from simulator._version import __version__
 from simulator.errors import CaseError, quote
 from simulator.reports.concerns import Concern, concerns_of
 from simulator.reports.edits import change_text, describe_edit
@@ -27,7 +29,7 @@ from worker.store.columns import now, unpack_document
 from worker.store.database import Database
 from worker.store.jobs import NewJob
 from worker.store.records import Backlog, Job, Note, Revision, Schedule
-from worker.store.schedules import Entry
+from worker.store.schedules import Entry, Standing
 
 LONGEST_TEXT = 5000
 """The most characters in a note, or in the comment on a revision."""
@@ -45,7 +47,8 @@ class Overview:
 
     `job` gave that result, and is None if there is none or it has been deleted. `concerns` are the
     sections that are not `ok`, the gravest first, and `acknowledged` has the note for each that
-    has been seen. A case with no sections goes by the empty name.
+    has been seen. A case with no sections goes by the empty name. `stale_since` is when the first
+    of the readings that were up to date in that result went stale, if that time has passed.
     """
 
     schedule: Schedule
@@ -53,6 +56,8 @@ class Overview:
     status: str | None
     concerns: tuple[Concern, ...]
     acknowledged: dict[str, Note]
+    has_newer_readings: bool
+    stale_since: datetime | None
 
     @property
     def last_reading(self) -> datetime | None:
@@ -63,6 +68,11 @@ class Overview:
     def outdated(self) -> bool:
         """Whether the schedule has been edited since that result."""
         return self.job is not None and self.job.schedule_revision != self.schedule.revision
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """Each reason why that result may no longer be how the schedule stands."""
+        return tuple(_cautions(self))
 
 
 class Schedules:
@@ -183,9 +193,17 @@ class Schedules:
         """Return a schedule's status and what needs a look, without loading its result."""
         with self._database.read() as connection:
             schedule = schedules.find(connection, name)
-            job, status, concerns = _standing(connection, schedule.name)
-            seen = notes.acknowledged(connection, schedule.name)
-        return Overview(schedule, job, status, tuple(concerns.values()), seen)
+            standing, job, concerns = _standing(connection, schedule.name)
+            is_stale = standing.stale_at is not None and standing.stale_at <= now(connection)
+            return Overview(
+                schedule,
+                job,
+                standing.status,
+                tuple(concerns.values()),
+                acknowledged=notes.acknowledged(connection, schedule.name),
+                has_newer_readings=job is not None and jobs.has_newer_readings(connection, job),
+                stale_since=standing.stale_at if is_stale else None,
+            )
 
     def history(self, name: str, limit: int = 100) -> tuple[Job, ...]:
         """Return the schedule's latest jobs, newest first, each with its headline values."""
@@ -244,7 +262,7 @@ class Schedules:
         try:
             with self._database.write() as connection:
                 name = schedules.find(connection, name).name
-                latest, _, concerns = _standing(connection, name, lock=True)
+                _, latest, concerns = _standing(connection, name, lock=True)
                 if acknowledge and job and not (latest and latest.id.startswith(job)):
                     raise ConflictError("There is a newer result. Look at it before acknowledging.")
                 covers = _to_acknowledge(concerns, section) if acknowledge else {}
@@ -375,17 +393,37 @@ def _hold_series(connection: Connection, new: NewJob) -> None:
 
 def _standing(
     connection: Connection, name: str, *, lock: bool = False
-) -> tuple[Job | None, str | None, dict[str, Concern]]:
-    """Return the job, the status and the concerns of a schedule's latest result."""
+) -> tuple[Standing, Job | None, dict[str, Concern]]:
+    """Return what is kept of a schedule's latest result, with its job and its concerns."""
     standing = schedules.standing(connection, name, lock=lock)
     job = jobs.numbered(connection, standing.job_number)
     if job and standing.concerns is None:  # an earlier release stored it
-        return (
-            job,
-            standing.status,
-            concerns_of(Result.from_json(jobs.result_json(connection, job.id))),
+        return standing, job, concerns_of(Result.from_json(jobs.result_json(connection, job.id)))
+    return standing, job, notes.unpack_concerns(standing.concerns)
+
+
+def _cautions(overview: Overview) -> Iterator[str]:
+    schedule, job, latest = overview.schedule, overview.job, overview.schedule.latest
+    zone = ZoneInfo(schedule.timezone)
+    if job is None:
+        if overview.status:
+            yield "The latest result has been deleted, and its status may be out of date."
+        return
+    if overview.outdated:
+        yield (
+            f"This is the result of revision {job.schedule_revision}. The case has since been"
+            f" edited, and revision {schedule.revision} has not been assessed."
         )
-    return job, standing.status, notes.unpack_concerns(standing.concerns)
+    if job.version != __version__:
+        yield f"This result is from clayload {job.version}, whose checks may differ from today's."
+    if latest and latest.status in ("failed", "cancelled"):
+        ending = "failed" if latest.status == "failed" else "was cancelled"
+        yield f"A later run {ending}, on {latest.created_at.astimezone(zone):%Y-%m-%d}."
+    if overview.has_newer_readings:
+        yield "Readings have come in since this assessment, and are not part of it."
+    elif overview.stale_since:
+        day = f"{overview.stale_since.astimezone(zone):%Y-%m-%d}"
+        yield f"No readings have come since this assessment, and some have been stale from {day}."
 
 
 def _to_acknowledge(concerns: dict[str, Concern], section: str | None) -> dict[str, Concern]:

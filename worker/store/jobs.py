@@ -11,7 +11,18 @@ from dataclasses import dataclass, field, fields
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Connection, Row, bindparam, delete, func, insert, select, tuple_, update
+from sqlalchemy import (
+    Connection,
+    Row,
+    bindparam,
+    delete,
+    exists,
+    func,
+    insert,
+    select,
+    tuple_,
+    update,
+)
 
 from simulator._version import __version__
 from simulator.errors import quote
@@ -20,6 +31,7 @@ from worker.store import notices, ordering
 from worker.store.columns import Now, storable, unpack, unpack_document
 from worker.store.records import Event, Job, Page, Status
 from worker.store.tables import cases, events, job_series, jobs, parts, results
+from worker.store.tables import revisions as series_revisions
 
 NEWEST = 2**63 - 1
 _MIN_PREFIX_LENGTH = 4
@@ -239,6 +251,16 @@ def revision_of(connection: Connection, job: Job, name: str) -> int | None:
         return job.series_revision
     row = connection.execute(_PIN, {"id": job.id, "name": storable(name)}).first()
     return row.revision if row and row.series == name else None
+
+
+def has_newer_readings(connection: Connection, job: Job) -> bool:
+    """Return whether any series that the job uses has a later revision than the job's."""
+    later = series_revisions.c
+    first = exists().where(later.series == job.series, later.revision > (job.series_revision or 0))
+    others = _PINS.where(
+        exists().where(later.series == job_series.c.series, later.revision > job_series.c.revision)
+    )
+    return bool(connection.scalar(select(first | others.exists()), {"id": job.id}))
 
 
 def result_json(connection: Connection, job_id: str) -> bytes:

@@ -69,11 +69,12 @@ class Entry:
 
 
 class Standing(NamedTuple):
-    """A schedule's latest result: its job, its status and its packed concerns, if it has them."""
+    """A schedule's latest result: its job, status and packed concerns, and when it goes stale."""
 
     job_number: int | None
     status: str | None
     concerns: bytes | None
+    stale_at: datetime | None
 
 
 def add(
@@ -214,10 +215,10 @@ def forget_stale_time(connection: Connection, name: str, moment: datetime) -> No
 
 def standing(connection: Connection, name: str, *, lock: bool = False) -> Standing:
     """Return what is kept of a schedule's latest result."""
-    query = select(*standings.c["job_number", "status", "concerns"])
+    query = select(*standings.c["job_number", "status", "concerns", "stale_at"])
     query = query.where(standings.c.schedule == storable(name))
     row = connection.execute(query.with_for_update() if lock else query).first()
-    return Standing(*row) if row else Standing(None, None, None)
+    return Standing(*row) if row else Standing(None, None, None, None)
 
 
 def naming(connection: Connection, series: str) -> list[str]:
