@@ -1,4 +1,4 @@
-"""The manual's commands and cases run, its links lead somewhere, and its reference is whole.
+"""The manual's commands exist, its examples run, and its links lead somewhere.
 
 A page is followed from top to bottom in an empty folder. A `toml` block whose first line is
 `# NAME.toml` is saved under that name, and any other that has a `kind` is run as it stands.
@@ -25,6 +25,7 @@ PAGES = {
     for path in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 }
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```", re.M | re.S)
+FLAG = re.compile(r"(?<![\w-])--[a-z][a-z-]*")
 
 
 def steps(page):
@@ -60,31 +61,86 @@ def test_the_readmes_forecast_is_what_the_example_gives(clayload):
     assert [line for line in shown.splitlines() if line.split() not in printed] == []
 
 
+def broken_links(page, text):
+    """Return the links on a page that lead to no file, or to no heading of it."""
+    broken = []
+    for link in re.findall(r"\]\((?!http)([^)]*)\)", text):
+        target, _, anchor = link.partition("#")
+        path = (ROOT / page).parent / target if target else ROOT / page
+        if not path.exists() or (anchor and anchor not in anchors(path.read_text("utf-8"))):
+            broken.append(link)
+    return broken
+
+
+def anchors(text):
+    headings = re.findall(r"^#+ (.*)", BLOCK.sub("", text), re.M)  # a comment is no heading
+    return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
 @pytest.mark.parametrize("page", PAGES)
 def test_links_lead_somewhere(page):
-    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", PAGES[page]):
-        path = ((ROOT / page).parent / target).resolve() if target else ROOT / page
-        assert path.exists(), target
-        if anchor:
-            headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.M)
-            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+    assert broken_links(page, PAGES[page]) == []
+
+
+def test_a_broken_link_is_noticed():
+    text = "[a](cases.md#kinds), [b](cases.md#kind), [c](case.md), [d](#keys) and [e](#key)"
+    assert broken_links("docs/reference/k0.md", text) == ["cases.md#kind", "case.md", "#key"]
+    assert anchors("# Title\n```toml\n# a.toml\n```\n## 1. Set `it` up") == ["title", "1-set-it-up"]
 
 
 def test_the_readme_links_to_every_page():
     assert [page for page in PAGES if f"]({page}" not in PAGES["README.md"]] == ["README.md"]
 
 
-def test_every_command_and_flag_is_documented():
-    def words(command, prefix):
-        yield from (flag for p in command.params for flag in p.opts if flag.startswith("--"))
-        for name, child in getattr(command, "commands", {}).items():
-            yield f"`{prefix}{name}"
-            yield from words(child, f"{prefix}{name} ")
+def flags_by_command(command, name=""):
+    """Return the flags of each command that can be run. Those of `clayload` itself are under ""."""
+    flags = {flag for p in command.params for flag in p.opts + p.secondary_opts if flag[:2] == "--"}
+    children = getattr(command, "commands", {})
+    found = {} if children and name else {name: flags | {"--help"}}
+    for word, child in children.items():
+        found |= flags_by_command(child, f"{name} {word}".strip())
+    return found
 
+
+COMMANDS = flags_by_command(typer.main.get_command(app))
+
+
+def command_of(line):
+    """Return the command that a line starts with, or ""."""
+    return next((name for name in COMMANDS if name and f"{line} ".startswith(f"{name} ")), "")
+
+
+def unknown_calls(text):
+    """Return each call of clayload, in a block or in a sentence, with a wrong command or flag."""
+    code = [line for _, block in BLOCK.findall(text) for line in block.splitlines()]
+    code += [" ".join(span.split()) for span in re.findall("`([^`]+)`", BLOCK.sub("", text))]
+    calls = [found[1] for line in code if (found := re.match(r"(?:\$ )?clayload ([^#|]+)", line))]
+    groups = {name.partition(" ")[0] for name in COMMANDS}
+    return [
+        call
+        for call in calls
+        if not set(FLAG.findall(call)) <= COMMANDS[command_of(call)]
+        # What is no command may be a group of them, a flag, or the server saying that it is up.
+        or not (command_of(call) or call in groups or call.startswith(("--", "is serving")))
+    ]
+
+
+def test_the_commands_page_has_every_command_and_flag_and_no_other():
     page = PAGES["docs/reference/commands.md"]
-    assert [word for word in words(typer.main.get_command(app), "") if word not in page] == []
+    listed = re.findall(r"^\| `([a-z][^`]*)` \|", page, re.M)
+    assert [line for line in listed if not command_of(line)] == []
+    assert {command_of(line) for line in listed} == set(COMMANDS) - {""}
+    assert set(FLAG.findall(page)) == set().union(*COMMANDS.values())
 
 
-def test_every_public_python_name_is_documented():
-    page = PAGES["docs/reference/python.md"]
-    assert [name for name in simulator.__all__ if f"`simulator.{name}" not in page] == []
+def test_every_call_in_the_manual_has_a_real_command_and_its_flags():
+    assert [call for text in PAGES.values() for call in unknown_calls(text)] == []
+    wrong = (
+        "`clayload jobs case ID --wait`, `clayload jobs lst` and `clayload jobs\nlist --kind k0`"
+    )
+    assert unknown_calls(wrong) == ["jobs case ID --wait", "jobs lst"]
+
+
+def test_the_python_page_has_every_public_name_and_no_other():
+    listed = re.findall(r"`simulator\.(\w+)", PAGES["docs/reference/python.md"])
+    assert set(listed) == set(simulator.__all__)
