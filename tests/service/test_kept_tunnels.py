@@ -320,6 +320,18 @@ def test_an_opened_ring_is_in_no_list_and_goes_with_its_run(service, run, settin
             service.jobs.get(ring.id)
 
 
+def test_pruning_clears_a_ring_that_outlived_its_run_and_no_other(service, database, run):
+    set_gauge(service, "a", "ok")
+    service.schedules.add("t", watched(A="a"))
+    lost, kept = (service.jobs.section(run().id, "A") for _ in range(2))
+    with database.write() as connection:  # as if the ring was opened during the deletion
+        connection.execute(delete(tables.jobs).where(tables.jobs.c.id == lost.section_of))
+    assert service.jobs.prune(1) == 0
+    assert service.jobs.get(kept.id)
+    with pytest.raises(NotFoundError):
+        service.jobs.get(lost.id)
+
+
 @ONE_DATABASE
 def test_a_ring_that_changes_is_named_although_the_counts_do_not(service, run):
     changes = []

@@ -147,7 +147,7 @@ class _DelayLog:
         if not before or before != self._unclaimed or _IDLE_WORKER in self._said:
             return []
         self._said.add(_IDLE_WORKER)
-        return [f"{_IDLE_WORKER} {self._worker_log() or 'Its log may report why.'}"]
+        return [f"{_IDLE_WORKER} {self._worker_log() or 'Its log may say why.'}"]
 
 
 class _TemporaryWorker(ExitStack):

@@ -298,11 +298,12 @@ def remove_old(connection: Connection, age_seconds: float, limit: int) -> int:
     """Delete up to `limit` jobs that ended longer ago than this, and say how many."""
     old = select(jobs.c.number).where(jobs.c.finished_at <= Now(-age_seconds))
     batch = old.where(_LISTED).order_by(jobs.c.number).limit(limit)
-    gone = connection.scalars(
-        delete(jobs).where(jobs.c.number.in_(batch)).returning(jobs.c.id)
-    ).all()
-    connection.execute(delete(jobs).where(jobs.c.section_of.in_(gone)))
-    return len(gone)
+    count = connection.execute(delete(jobs).where(jobs.c.number.in_(batch))).rowcount
+    # Their opened sections go too, with any that was opened just as its job was being deleted.
+    whole = jobs.alias()
+    orphaned = ~exists().where(whole.c.id == jobs.c.section_of)
+    connection.execute(delete(jobs).where(jobs.c.section_of.is_not(None), orphaned))
+    return count
 
 
 def count_by_status(connection: Connection) -> dict[Status, int]:

@@ -55,7 +55,7 @@ def back_up(file: Path, target: Path) -> None:
         with atomic_file(target) as copy, closing(sqlite3.connect(file, BUSY_SECONDS)) as source:
             # Python handles a signal only when it gets to run.
             source.set_progress_handler(lambda: None, _STEPS_BETWEEN_SIGNALS)
-            source.execute("PRAGMA synchronous = OFF")  # `whole` waits for the disk
+            source.execute("PRAGMA synchronous = OFF")  # `atomic_file` waits for the disk
             source.execute("VACUUM INTO ?", [str(copy.absolute())])
     except (sqlite3.Error, OSError) as error:
         if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_INTERRUPT:
