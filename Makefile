@@ -2,11 +2,15 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: run serve quick test lowest lint
+.PHONY: run demo serve quick test lowest lint
 
 # Queue the example on a real worker, print its load history, and write a figure and a report.
 run: .venv/has-clayload
 	$(BIN)/clayload submit examples/metro.toml --wait --out out/metro.png --out out/metro.html
+
+# Open a browser on the synthetic tunnel, under watch.
+demo: .venv/has-clayload
+	$(BIN)/clayload serve --demo
 
 serve: .venv/has-clayload
 	$(BIN)/clayload serve

@@ -62,6 +62,31 @@ def test_with_no_settings_it_runs_a_job_and_stops_cleanly(idle_service, tmp_path
     assert "Traceback" not in (tmp_path / "log").read_text()
 
 
+@pytest.mark.slow
+def test_the_demo_opens_a_browser_on_a_watched_tunnel_and_can_be_repeated(idle_service, tmp_path):
+    opened, browser = tmp_path / "opened", tmp_path / "browser"
+    # Like a browser that is not yet running, it stays until the server has gone.
+    browser.write_text(
+        f'#!/bin/sh\necho "$1" > {opened}.part; mv {opened}.part {opened}\n'
+        "while kill -0 $PPID; do sleep 0.1; done\n"
+    )
+    browser.chmod(0o755)
+    home = str(idle_service.settings.home)
+    environment = os.environ | {"CLAYLOAD_HOME": home, "BROWSER": str(browser)}
+    for more in ([], ["--no-worker"]):
+        with running([*SERVE, "0", "--demo", *more], environment, tmp_path / "log") as process:
+            address, page = announced_address(process), announced_address(process)
+            until(opened.exists, what="the browser")
+            assert opened.read_text().strip() == page == f"{address}/schedules/Synthetic%20tunnel"
+            (job,) = idle_service.jobs.list().items
+            assert idle_service.jobs.wait(job.id, timeout=120).monitoring == "alert"
+            with client_of(address) as client:
+                assert "Demo300_LS: falling away" in client.get(page).text
+        assert process.returncode == 0
+        opened.unlink()
+    assert idle_service.schedules.get("Synthetic tunnel").on_readings
+
+
 def test_a_worker_that_ends_is_replaced_and_no_log_shows_a_secret(server_settings, tmp_path):
     environment = os.environ | replace(server_settings, token=TOKEN).to_env()
     with (

@@ -29,12 +29,15 @@ def serve(
     no_worker: Annotated[
         bool, typer.Option("--no-worker", help="Leave the jobs to other workers.")
     ] = False,
+    demo: Annotated[
+        bool, typer.Option("--demo", help="Load the synthetic tunnel, and open it in a browser.")
+    ] = False,
 ) -> None:
     """Serve the web pages and the API, with a worker, until Ctrl-C."""
     from worker.settings import Settings
     from worker.web.serve import serve as serve_web
 
-    serve_web(Settings.from_env(), host, port, not no_worker)
+    serve_web(Settings.from_env(), host, port, not no_worker, demo)
 
 
 @database_app.command()

@@ -6,6 +6,7 @@ import signal
 import socket
 import threading
 import time
+import webbrowser
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
@@ -19,6 +20,7 @@ from worker.settings import Settings
 from worker.web.app import create_app
 from worker.web.http.origins import is_loopback
 from worker.web.results import renderer
+from worker.web.templating import url
 
 _SHORTEST_SAFE_TOKEN = 16
 _GRACE_SECONDS = 5
@@ -28,8 +30,11 @@ _RESTART_SECONDS = 3
 log = logging.getLogger(__name__)
 
 
-def serve(settings: Settings, host: str, port: int, worker: bool) -> None:
-    """Serve until Ctrl-C or SIGTERM. Port 0 is any free port. Call it from the main thread."""
+def serve(settings: Settings, host: str, port: int, worker: bool, demo: bool = False) -> None:
+    """Serve until Ctrl-C or SIGTERM. Port 0 is any free port. Call it from the main thread.
+
+    With `demo`, the synthetic tunnel is kept, and a browser is opened on its page.
+    """
     host = host.strip().strip("[]")
     if not 0 <= port <= 65535:
         raise CaseError.at("port", f"{port} is not from 0 to 65535")
@@ -44,6 +49,7 @@ def serve(settings: Settings, host: str, port: int, worker: bool) -> None:
         log.warning("CLAYLOAD_TOKEN could be guessed: give it 32 random characters or more.")
     with _listen(host, port) as listener, Service(settings) as service:
         service.check()
+        page = url("schedules", service.load_example().name) if demo else None
         with _stop_request() as stop, http_server(service, listener) as server:
 
             def stopping() -> bool:
@@ -53,6 +59,8 @@ def serve(settings: Settings, host: str, port: int, worker: bool) -> None:
             def announce() -> None:
                 if not stopping():
                     print(f"clayload is serving at {_address(listener)}", flush=True)
+                    if page:
+                        _show_demo(_address(listener) + page)
                     log.info("Press Ctrl-C to stop.")
 
             if worker:
@@ -87,6 +95,12 @@ def http_server(service: Service, listener: socket.socket) -> Iterator[uvicorn.S
         thread.join(_GRACE_SECONDS)
         renderer.stop_all()
         thread.join()
+
+
+def _show_demo(address: str) -> None:
+    print(f"The synthetic tunnel is at {address}", flush=True)
+    # Some browsers do not return until they are closed.
+    threading.Thread(target=webbrowser.open, args=(address,), name="browser", daemon=True).start()
 
 
 def _needs_token(settings: Settings) -> bool:
