@@ -48,6 +48,7 @@ class Flag(NamedTuple):
     rows: Mask
     message: str
     field: str = ""
+    of_input: bool = False  # it doubts an input, and so holds whichever model is gone by
 
 
 @dataclass(frozen=True)

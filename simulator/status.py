@@ -10,22 +10,39 @@ LEVELS: tuple[Level, ...] = ("ok", "watch", "alert")
 
 
 class Check(NamedTuple):
-    """What should hold, whether it does (None if unknown), and the status that it calls for."""
+    """What should hold, whether it does (None if unknown), and the status that it calls for.
+
+    A check that fails is a warning, unless it is a `note`: there is then nothing to do about it,
+    or it concerns a model that the status does not go by. A reason for a status always warns.
+    """
 
     statement: str
     passed: bool | None
     finding: str
     level: Level = "ok"
+    note: bool = False
+
+    @property
+    def warns(self) -> bool:
+        """Whether the finding is a warning too, and not only a row of the checklist."""
+        return self.level != "ok" or (self.passed is False and not self.note)
 
 
 def checklist(checks: Sequence[Check]) -> Outcome:
-    """Make the table `checklist`, and a warning for each check that fails."""
+    """Make the table `checklist`, and a warning for each check that calls for one."""
     table = {
         "check": [check.statement for check in checks],
         "passed": [check.passed for check in checks],
         "finding": [check.finding for check in checks],
     }
-    return Outcome({}, {"checklist": table}, [c.finding for c in checks if c.passed is False])
+    return Outcome({}, {"checklist": table}, [c.finding for c in checks if c.warns])
+
+
+def notes_of(outcome: Outcome) -> list[str]:
+    """Return the findings of the checks that failed and gave no warning."""
+    table = outcome.tables.get("checklist", {})
+    rows = zip(table.get("passed", ()), table.get("finding", ()), strict=True)
+    return [text for passed, text in rows if passed is False and text not in outcome.warnings]
 
 
 def status(checks: Sequence[Check]) -> Outcome:

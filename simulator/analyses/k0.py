@@ -68,13 +68,8 @@ def _normally_consolidated(case: K0Case) -> dict[str, float]:
 
 
 def _warnings(case: K0Case, found: Mapping[str, float], passive: float) -> Iterator[str]:
-    if case.ground.ocr > 1:
-        yield (
-            "For overconsolidation each form is multiplied by OCR^sin φ′, after Mayne and Kulhawy."
-            " That factor is not from Yasuhara's paper, and holds for first unloading only."
-        )
-        if capped := [name for name, value in found.items() if value >= passive]:
-            yield f"K0 is held to the passive coefficient Kp in: {', '.join(capped)}."
+    if case.ground.ocr > 1 and (capped := [name for name, k0 in found.items() if k0 >= passive]):
+        yield f"K0 is held to the passive coefficient Kp in: {', '.join(capped)}."
     if low := [name for name, value in found.items() if value < 1 / passive - _ROUNDING]:
         yield (
             "K0 is below the active coefficient Ka, which ground with this friction angle and no"
@@ -123,6 +118,8 @@ KIND: Kind[K0Case] = Kind(
         " paper checks them on a few laboratory clays, and finds the mobilized plane the better.",
         "The octahedral form is transcribed from a poor scan, and could not be derived again."
         " Equilibrium gives the triaxial form instead.",
+        "For overconsolidation each form is multiplied by OCR^sin φ′, after Mayne and Kulhawy."
+        " That factor is not from Yasuhara's paper, and holds for first unloading only.",
         "The ground is level, and loaded once and then unloaded. Reloading, ageing, cementing and"
         " tectonic stress are left out. Measure K0 where it governs a design.",
     ),

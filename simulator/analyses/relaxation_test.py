@@ -18,7 +18,7 @@ from simulator.monitoring.inline_readings import (
     rows_to_show,
     scale_of,
     series_of,
-    thinning_notes,
+    thinned,
 )
 from simulator.units import Dimension, dimension_of
 from simulator.wording import age_text
@@ -66,7 +66,9 @@ def analyse(case: RelaxationTestCase, progress: Progress) -> Outcome:
         "residual": residual[rows],
         "used": fitted[rows],
     }
-    return Outcome(summary, {"residuals": table}, warnings + thinning_notes(len(rows), len(days)))
+    if len(rows) < len(days):
+        warnings.append(thinned(len(days)))
+    return Outcome(summary, {"residuals": table}, warnings)
 
 
 def _record(case: RelaxationTestCase) -> tuple[Array, Array, Mask]:
@@ -117,7 +119,7 @@ def _friction_ratios(case: RelaxationTestCase, rows: Mask) -> Array:
 def _cautions(case: RelaxationTestCase, summary: dict[str, Any], days: Array) -> Iterator[str]:
     if "t0" not in case.model_fields_set:
         yield "t0 is not given, so alpha is quoted at 1 day."
-    if summary["readings_left_out"]:
+    if summary["readings_left_out"] and case.fit_from is None and case.fit_until is None:
         yield (
             f"Readings left out: {summary['readings_left_out']:,}. The fit runs from"
             f" {age_text(days[0])} to {age_text(days[-1])}; fit_from and fit_until set that."

@@ -171,12 +171,7 @@ def _gap_opens(lining: Variants) -> Any:
 
 
 def _cautions(lining: Variants, summary: Any) -> Iterator[Flag]:
-    yield Flag(
-        np.asarray(True),
-        "Consolidation often predicts little growth, and it leaves out the free surface and creep."
-        " That is no proof that the load will not grow.",
-    )
-    yield from short_term.as_sentences(_domain_cautions(lining))
+    return short_term.as_sentences(_domain_cautions(lining))
 
 
 def _at_the_wall(state: State, infix: str = "") -> dict[str, Any]:

@@ -47,7 +47,13 @@ def _cautions(lining: Variants, summary: Values) -> Iterator[Flag]:
     yield Flag(
         (angle > 0) & (angle < np.pi / 2),
         'ground.friction_angle is under 1.6 degrees. If it is in radians, write "rad" after it.',
+        of_input=True,
     )
+
+
+def before_t0(rows: Any) -> Flag:
+    """Flag the rows that ask for a load before t0."""
+    return Flag(rows, "Loads at times before t0 are an extrapolation of the relaxation law.")
 
 
 def _time_cautions(lining: Variants, summary: Values) -> Iterator[Flag]:
@@ -56,7 +62,7 @@ def _time_cautions(lining: Variants, summary: Values) -> Iterator[Flag]:
         yield Flag(np.asarray(True), "relaxation.t0 is not given, so alpha is taken at 1 day.")
     # A log-spaced grid starts at t0, unless it has ended by then.
     early = history_days(case)[0] < t0 * (1 - 1e-9) if case.time.at else case.last_day <= t0
-    yield Flag(early, "Loads at times before t0 are an extrapolation of the relaxation law.")
+    yield before_t0(early)
     if lining.limit is not None:
         relaxing = [m for m in models_of(case) if RELAXATION in get_model(m).theories]
         yield Flag(

@@ -181,12 +181,6 @@ def as_sentences(flags: Iterable[Flag]) -> Iterator[Flag]:
 
 def _cautions(lining: Variants, summary: Values) -> Iterator[Flag]:
     yield Flag(
-        np.asarray(True),
-        "Creep and consolidation give the mean radial pressure round the ring, not the crown's,"
-        " and no bending. They take the horizontal stress as equal to the vertical, which needs"
-        " K0 of about 0.7 to 1.3.",
-    )
-    yield Flag(
         may_be_low(lining),
         "The clay is soft or the lining leaks. Creep and consolidation can then be too low, since"
         " measured loads in such ground near the overburden: check the lining under that too.",
@@ -236,9 +230,9 @@ SHORT_TERM = Theory(
         " that at the axis.",
         "They are plausible in stiff clay. In soft or leaking clay they can be too low.",
         "Creep and consolidation are rivals to each other and to the arch. Never add them.",
-        "They take one uniform clay with one modulus, K0 near 1, no gravity and no ground surface."
-        " The shear modulus and the volume loss govern the short-term load, and neither is well"
-        " known.",
+        "They take one uniform clay with one modulus, no gravity and no ground surface, and the"
+        " horizontal stress as equal to the vertical, which needs K0 of about 0.7 to 1.3. The shear"
+        " modulus and the volume loss govern the short-term load, and neither is well known.",
         "Neither is validated. In the one field case tried, with assumed inputs, both were above"
         " the mean of the two cells after a year, and consolidation's growth came too early.",
     ),

@@ -14,6 +14,7 @@ from simulator.readings import ReadOptions, Series, series_from_lists
 from simulator.units import Dimension
 
 LARGEST_VALUE = 1e15
+MOST_ROWS = 5000  # of a table of residuals
 SECONDS_PER_READING = 7e-6  # a rough cost of parsing one, for a kind's estimate of its effort
 
 
@@ -90,7 +91,7 @@ def list_notes(series: Series) -> list[str]:
     return notes
 
 
-def rows_to_show(days: Array, residual: Array, most: int = 5000) -> Indices:
+def rows_to_show(days: Array, residual: Array, most: int = MOST_ROWS) -> Indices:
     """Choose at most `most` rows of a record for a table.
 
     A long record keeps rows spread evenly in time and in log time, the latest, and those with the
@@ -107,11 +108,9 @@ def rows_to_show(days: Array, residual: Array, most: int = 5000) -> Indices:
     return np.unique(np.minimum(rows, count - 1))
 
 
-def thinning_notes(shown: int, count: int) -> list[str]:
-    """Return a note if the table `residuals` does not hold every reading."""
-    if shown == count:
-        return []
-    return [
-        f"The table of residuals holds {shown:,} of the {count:,} readings: some spread evenly,"
-        " the latest, and the furthest out. Fits and statistics are not thinned."
-    ]
+def thinned(count: int) -> str:
+    """Word which of so many readings, more than `MOST_ROWS`, the table `residuals` holds."""
+    return (
+        f"The table of residuals holds at most {MOST_ROWS:,} of the {count:,} readings: some spread"
+        " evenly, the latest, and the furthest out. Fits and statistics are not thinned."
+    )

@@ -1,6 +1,6 @@
 """A gauge's readings as pressures on the lining against age."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -35,6 +35,7 @@ from simulator.monitoring.gauges.health import GaugeState, Health, judge
 from simulator.monitoring.gauges.mean import mean_of
 from simulator.monitoring.gauges.scale import conversion_key
 from simulator.monitoring.gauges.tables import conversion_tables
+from simulator.monitoring.inline_readings import MOST_ROWS, thinned
 from simulator.readings.series import DOUBT
 from simulator.status import Check
 from simulator.wording import age_text
@@ -42,6 +43,7 @@ from simulator.wording import age_text
 # These are judgements.
 _MOST_OVERBURDENS = 50  # a typical reading beyond this many times the overburden is refused
 _LEAST_LOAD = 0.1  # of the overburden: the least load that a gauge's changes are judged against
+_MANY_EARLY = 0.1  # readings before t0, for each one that is used
 _GRID_POINTS = 100  # times at which a costly curve is computed for a long record
 _LATEST_SHARE, _LATEST_DAYS, _LATEST_COUNT = 0.1, 30.0, 5
 
@@ -165,8 +167,7 @@ def _record(case: MonitoringCase) -> Record:
     averaged = [state for state in states if state.counted]
     rising = any(state.health == "rising away" for state in states)
     days, pressure, present = mean_of([each.loads for each in averaged], case.t0, raise_only=rising)
-    if early := max(int(np.count_nonzero(~gauge.counted)) for gauge in gauges):
-        notes.append(f"Readings before t0, {age_text(case.t0)}, are left out: {early:,}.")
+    early = max(int(np.count_nonzero(~gauge.counted)) for gauge in gauges)
     if readings.quantity == "strain":
         notes.append(strain_note(readings))
     all_gauges = _with_unread(case, states, channels)
@@ -174,6 +175,7 @@ def _record(case: MonitoringCase) -> Record:
         *correction_checks(gauges),
         *health_checks(case, all_gauges),
         *mean_checks(case, averaged, days, present),
+        *_all_used(case, gauges, early, len(days)),
     )
     overburden = np.broadcast_to(lining.strip_at(days).overburden, days.shape)
     record = Record(days, pressure, overburden, early, list(dict.fromkeys(notes)))
@@ -184,6 +186,21 @@ def _record(case: MonitoringCase) -> Record:
         return record
     excluded = sum(int(channel.excluded.sum()) for channel in channels)
     return replace(record, conversion=conversion_tables(case, gauges, excluded))
+
+
+def _all_used(
+    case: MonitoringCase, gauges: list[CorrectedGauge], early: int, used: int
+) -> Iterator[Check]:
+    """Yield what is left out, of the fit as `early` or of the table of residuals.
+
+    Many early readings, or any from before the lining, may mean a wrong date: that is a warning.
+    """
+    if early:
+        finding = f"Readings before t0, {age_text(case.t0)}, are left out: {early:,}."
+        usual = early <= _MANY_EARLY * used and min(gauge.days[0] for gauge in gauges) >= 0
+        yield Check("Every reading is from t0 on", False, finding, note=bool(usual))
+    if used > MOST_ROWS:
+        yield Check("The table of residuals has every reading", False, thinned(used), note=True)
 
 
 def _with_gauge_notes(

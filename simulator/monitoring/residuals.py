@@ -11,7 +11,7 @@ from simulator.kind import Outcome
 from simulator.loads.ages import dates_of
 from simulator.loads.registry import Model
 from simulator.mechanics.empirical import fit_log_law
-from simulator.monitoring.inline_readings import rows_to_show, thinning_notes
+from simulator.monitoring.inline_readings import rows_to_show
 from simulator.monitoring.record import Record
 from simulator.monitoring.selected_model import selected_model
 
@@ -93,4 +93,4 @@ def residuals(
     rows = rows_to_show(days, columns[f"{selected_model(case)}_residual_kpa"])
     table = {"time_day": days[rows], **dates_of(case, days[rows])}
     table |= {name: values[rows] for name, values in columns.items()}
-    return Outcome(summary, {"residuals": table}, thinning_notes(len(rows), len(record)))
+    return Outcome(summary, {"residuals": table})

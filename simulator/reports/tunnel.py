@@ -8,7 +8,7 @@ from simulator.analyses.registry import get_kind
 from simulator.monitoring.gauges.health import FAULTS
 from simulator.reports.labels import inputs_of, label_of, without_false_capacities
 from simulator.result import Result, Table
-from simulator.runs.rows import NOTES, SEPARATOR
+from simulator.runs.rows import CHECKLIST_NOTES, NOTES, SEPARATOR
 from simulator.runs.sections.statuses import (
     ERROR,
     STATUSES,
@@ -185,7 +185,7 @@ class Tunnel:
         """Each section's headline names, which depend on its load models."""
         kind, shared = get_kind(self._result.kind), inputs_of(self._result)
         varied = self._result.provenance["varied"]
-        names = [name for name in self.table if name not in ("name", *NOTES)]
+        names = [name for name in self.table if name not in ("name", CHECKLIST_NOTES, *NOTES)]
         known: dict[Any, tuple[str, ...]] = {}
         found = []
         rows = zip(*(self.table[name] for name in names), strict=True)

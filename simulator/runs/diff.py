@@ -89,7 +89,7 @@ def _section_changes(a: Result, b: Result) -> Iterator[Change]:
     before, after = sections_of(a), sections_of(b)
     headline = kind_of(b).headline
     # Words may differ for no more than the age of the last reading.
-    words = {"name", "status", "status_reasons", "warnings"}
+    words = {"name", "status", "status_reasons", "warnings", "checklist_notes"}
     columns = [name for name in dict.fromkeys([*headline, "error", *after]) if name not in words]
     pairs = [
         (name, before[name], after[name]) for name in columns if name in before and name in after

@@ -10,7 +10,9 @@ from simulator.arrays import Indices
 from simulator.errors import CaseError, Problem
 from simulator.kind import Flag, Outcome
 from simulator.result import Table, plain_column, plain_scalar
+from simulator.status import notes_of
 
+CHECKLIST_NOTES = "checklist_notes"
 NOTES = ("warnings", "error")
 TABLES = "tables"
 SEPARATOR = " | "
@@ -27,10 +29,12 @@ class Rows:
         self._columns: dict[str, NDArray[Any]] = {}
 
     def set_row(self, row: int, outcome: Outcome) -> None:
-        """Record the summary and the warnings of one run."""
+        """Record the summary, the warnings and the checklist's notes of one run."""
         for name, value in outcome.summary.items():
             self._column(name, object)[row] = plain_scalar(value)
         self._column("warnings", object)[row] = SEPARATOR.join(outcome.warnings) or None
+        if "checklist" in outcome.tables:
+            self._column(CHECKLIST_NOTES, object)[row] = SEPARATOR.join(notes_of(outcome)) or None
         tables = {
             name: {column: plain_column(values) for column, values in table.items()}
             for name, table in outcome.tables.items()

@@ -18,8 +18,8 @@ from tests.support.monitoring import (
     SPARSE,
     checks,
     jitter,
+    noted,
     true_pressure,
-    warned,
     with_readings,
 )
 
@@ -60,8 +60,8 @@ def test_a_floor_that_is_not_reached_is_only_capped():
     assert band(result, "arch_floor") == pytest.approx(np.array([0.05, 0.5, 0.95]) * cap, abs=0.04)
     assert band(result)[0] < TRUE_FINAL < band(result)[2]
     assert checks(result)["The readings show the floor"] is False
-    assert warned(result, "do not inform these inputs much: relaxation.floor")
-    assert warned(result, "far beyond the record")
+    assert noted(result, "do not inform these inputs much: relaxation.floor")
+    assert noted(result, "far beyond the record")
 
 
 @pytest.mark.slow
@@ -137,7 +137,7 @@ def test_a_ground_input_is_updated_too():
     table = result.tables["parameters"]
     assert table["parameter"] == ["ground.unit_weight", "relaxation.alpha"] * 2
     assert table["p05"][0] < 19.5 < table["p95"][0] < table["p05"][0] + 0.3
-    assert warned(result, "Held fixed, so the band carries no doubt about them: beta, floor")
+    assert noted(result, "Held fixed, so the band carries no doubt about them: beta, floor")
 
 
 @pytest.mark.parametrize(
@@ -157,7 +157,7 @@ def test_which_constants_are_fitted(law, fitted, wide):
     table, names = result.tables["parameters"], [f"relaxation.{n}" for n in fitted.split()]
     assert table["parameter"] == names * 2
     assert sum(prior.endswith("default") for prior in table["prior"]) == 2 * wide
-    assert warned(result, "Wide uniform priors") == bool(wide)
+    assert noted(result, "Wide uniform priors") == bool(wide)
     assert result.summary["arch_rmse_kpa"] < 0.1
 
 
@@ -183,11 +183,11 @@ def test_which_constants_are_fitted(law, fitted, wide):
         (NOISY, {"uncertainty.samples": 50}, "The sampling settled", "ok"),
     ],
 )
-def test_a_failed_check_is_also_a_warning(value, changes, check, status):
+def test_a_failed_check_warns_if_it_raises_the_status(value, changes, check, status):
     result = calibrate(value, changes)
     table = result.tables["checklist"]
     assert checks(result)[check] is False
-    assert table["finding"][table["check"].index(check)] in result.warnings
+    assert (table["finding"][table["check"].index(check)] in result.warnings) == (status != "ok")
     assert result.summary["status"] == status
 
 

@@ -1,6 +1,7 @@
 import pytest
 
 import simulator
+from simulator.analyses.registry import get_kind
 from simulator.runs.plan import prepare
 from tests.support.cases import changed
 
@@ -28,10 +29,11 @@ def test_reference_values(changes, expected):
 def test_overconsolidation_is_named_and_held_to_kp():
     normal, warnings = run({})
     assert warnings == []
-    values, (warning,) = run({"ground.ocr": 4})
+    values, warnings = run({"ground.ocr": 4})
     assert values == pytest.approx([2 * value for value in normal])
-    assert "Mayne and Kulhawy" in warning
-    values, (_, warning) = run({"ground.ocr": 49})
+    assert warnings == []
+    assert "Mayne and Kulhawy" in " ".join(get_kind("k0").limits)
+    values, (warning,) = run({"ground.ocr": 49})
     assert values == pytest.approx([7 * normal[0], 3, 7 * normal[2], 3])
     assert warning.endswith("Kp in: octahedral, jaky.")
 

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import simulator
 from simulator import CaseError
+from simulator.analyses.registry import get_kind
 from simulator.cases.documents import parse_document
 from simulator.io.bundled import example_text
 from simulator.reports import export
@@ -201,7 +202,7 @@ SOFT_LINING = {
         ({"consolidation.lining_permeability": "Draining"}, "draws the water down"),
         (SOFT_LINING, "go on yielding"),
         (SOFT_LINING | {"ground.shear_modulus": 1500, "lining.modulus": 1e4}, "small strains"),
-        ({"limit.pressure": 255, "time.at": [1000]}, "consolidation model is under the limit"),
+        ({"limit.pressure": 255, "time.at": [1000]}, "consolidation model are under the limit"),
         ({"terzaghi.cohesion": 5}, r"Without \[relaxation\], \[terzaghi\] is not used"),
         ({"consolidation": None}, r"Without \[consolidation\], ground.cohesion, .* are not used"),
     ],
@@ -210,10 +211,13 @@ def test_a_case_at_the_edge_is_warned_of(changes, words):
     assert re.search(words, " ".join(run(changes).warnings))
 
 
-def test_an_ordinary_case_gets_only_the_standing_notes():
-    mean, growth = run({"arch.form": "full", "ground.water": "separate"}).warnings
-    assert "mean radial pressure round the ring, not the crown's" in mean
-    assert "no proof that the load will not grow" in growth
+def test_what_holds_of_every_case_is_a_limit_and_no_warning():
+    result = run({"arch.form": "full", "ground.water": "separate"})
+    assert result.warnings == []
+    limits = " ".join(get_kind("forecast").given(result.summary).limits)
+    assert "mean radial pressure round a deep circular ring, not the crown's" in limits
+    assert "K0 of about 0.7 to 1.3" in limits
+    assert "no proof that the load will not grow" in limits
 
 
 def test_a_site_investigation_that_no_model_reads_is_warned_of():
@@ -249,7 +253,7 @@ def test_a_sweep_equals_single_runs_row_for_row(leaks):
         single = run(changes)
         for name, value in single.summary.items():
             assert runs[name][row] == (value and pytest.approx(value, rel=1e-8)), name
-        assert runs["warnings"][row] == " | ".join(single.warnings)
+        assert (runs["warnings"][row] or "") == " | ".join(single.warnings)
 
 
 def test_a_sweeps_parts_count_the_cost_of_consolidation():

@@ -32,3 +32,11 @@ def checks(result):
 
 def warned(result, words):
     return any(words in warning for warning in result.warnings)
+
+
+def noted(result, words):
+    """Whether a failed check says this, and no warning does."""
+    table = result.tables["checklist"]
+    rows = zip(table["passed"], table["finding"], strict=True)
+    found = any(passed is False and words in finding for passed, finding in rows)
+    return found and not warned(result, words)

@@ -8,7 +8,7 @@ A "method" is the ensemble, or one load model on its own. `monitoring.model` sel
 the status goes by.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
@@ -18,7 +18,7 @@ from simulator.analyses.calibration.checks import (
     calibration_checks,
     forecast_under_the_ceiling,
     model_faults,
-    prior_notes,
+    prior_checks,
 )
 from simulator.analyses.calibration.laws import laws
 from simulator.analyses.calibration.outlook import (
@@ -46,6 +46,7 @@ from simulator.loads.ages import history_days
 from simulator.loads.inputs import unused
 from simulator.loads.model import Theory
 from simulator.loads.registry import MODULES, Model, fitted_models, get_model, models_in, models_of
+from simulator.loads.relaxation import RELAXATION, before_t0
 from simulator.monitoring.checks import shared_checks
 from simulator.monitoring.events import changes_in, events_table
 from simulator.monitoring.gauges.about import with_gauges
@@ -54,7 +55,7 @@ from simulator.monitoring.record import check_readings, record_of
 from simulator.monitoring.residuals import Band, residuals
 from simulator.monitoring.selected_model import check_selected_model, selected_model_in
 from simulator.monitoring.triggers import gauge_results
-from simulator.status import checklist, joined, status
+from simulator.status import Check, checklist, joined, status
 
 _LEAST_TOLERANCE = 0.01  # of the load: a band's least half-width, unless the case gives one
 
@@ -90,15 +91,16 @@ def analyse(case: CalibrationCase, progress: Progress) -> Outcome:
         *shared_checks(case, record, advisable, ahead.summary, changes),
         forecast_under_the_ceiling(fitted, ahead.summary[f"{ENSEMBLE}_final_kpa"]),
         *calibration_checks(fitted, curves, test, faults),
+        *_model_checks(case, fits, ahead.summary[f"{reference.model}_limit_day"]),
     ]
     predicted = {f"backtest_{name}_kpa": curve for name, curve in test.curves.items()}
-    cautions = _cautions(case, fits, ahead.summary[f"{reference.model}_limit_day"])
+    idle = [flag.message for flag in unused(case, models_of(case))]
     judged = status(checks)
     saved = saved_case(case, record, reference, judged.summary["status"])
     noise = histories.ensemble.noise if selected == ENSEMBLE else reference.noise
     rivals = laws(histories, case.last_day, ahead.summary, changes)
     return joined(
-        Outcome({**judged.summary, **rivals.summary}, {}, [*record.notes, *left_out, *cautions]),
+        Outcome({**judged.summary, **rivals.summary}, {}, [*record.notes, *left_out, *idle]),
         ahead,
         lining_check.outcome,
         events_table(case, changes),
@@ -136,23 +138,30 @@ def _without_unfitted_models(case: CalibrationCase) -> tuple[CalibrationCase, li
     return case.model_copy(update={model.table: None for model in models}), notes
 
 
-def _cautions(
+def _model_checks(
     case: CalibrationCase, fits: Mapping[Model, Posterior], limit_day: float
-) -> list[str]:
-    """List the warnings on the priors, and those of each theory at the fitted inputs."""
-    priors = {path: prior for model in fits for path, prior in priors_of(case, model).items()}
-    notes = [*prior_notes(case), *sampling.truncation_warnings(priors)]
-    if case.relaxation and min(history_days(case)[0], limit_day) < case.t0 * (1 - 1e-9):
-        notes.append("Loads at times before t0 are an extrapolation of the relaxation law.")
-    # Each theory speaks once, at the inputs of the first model that rests on it.
-    spoken: set[Theory] = set()
-    for model in dict.fromkeys([reference_model(case), *fits]):
-        median = median_lining(fits[model])
-        found = summary(median)
-        for theory in (each for each in get_model(model).theories if each not in spoken):
-            notes += [flag.message for flag in theory.cautions(median, found) if flag.rows]
-        spoken.update(get_model(model).theories)
-    return notes + [flag.message for flag in unused(case, models_of(case))]
+) -> Iterator[Check]:
+    """Yield the cautions on each model's priors, and of each theory at the fitted inputs.
+
+    They are notes, but for those of the selected model and those that doubt an input.
+    """
+    yield from prior_checks(case)
+    # Each thing is said once, of the first model that it concerns.
+    said: set[Theory | str] = set()
+    for name in dict.fromkeys([reference_model(case), *fits]):
+        model, median = get_model(name), median_lining(fits[name])
+        aside, found = name != case.monitoring.model, summary(median)
+        priors = {path: p for path, p in priors_of(case, name).items() if path not in said}
+        for text in sampling.truncation_warnings(priors):
+            yield Check(f"The priors of {model.phrase} are physical", False, text, note=aside)
+        theories = [each for each in model.theories if each not in said]
+        flags = [flag for theory in theories for flag in theory.cautions(median, found)]
+        if RELAXATION in theories:
+            flags.append(before_t0(min(history_days(case)[0], limit_day) < case.t0 * (1 - 1e-9)))
+        for flag in (each for each in flags if each.rows):
+            statement = f"The case is in the domain of {model.phrase}"
+            yield Check(statement, False, flag.message, note=aside and not flag.of_input)
+        said.update(theories, priors)
 
 
 def check(case: CalibrationCase) -> None:

@@ -14,7 +14,7 @@ from simulator.calibration.posterior import FEWEST_READINGS, Fitter, Posterior, 
 from simulator.cases.monitoring import ENSEMBLE, WIDE_PRIORS, CalibrationCase, WidePrior
 from simulator.inference.percentiles import percentiles
 from simulator.loads.lining import Lining
-from simulator.loads.registry import Model
+from simulator.loads.registry import Model, get_model
 from simulator.mechanics.relaxation import floor_time
 from simulator.monitoring.checks import drift_allowed_for
 from simulator.monitoring.events import Change, large_changes
@@ -62,7 +62,8 @@ def calibration_checks(
 ) -> Iterator[Check]:
     """Yield a calibration's own checks, which are the same whichever method is selected.
 
-    Only the selected method's faults, and a record that no law fits, change the status.
+    Only the selected method's faults, and a record that no law fits, change the status. What
+    concerns another method is a note.
     """
     case, record, kept = fitted.fitter.case, fitted.record, fitted.kept
     selected, reference = selected_model(case), fitted.fits[reference_model(case)]
@@ -82,7 +83,7 @@ def calibration_checks(
             yield _other_model(fit, faults.get(model), first=fit is reference)
     for check in _on_the_inputs(reference, record):
         alone = f"For {phrase_of(reference.model)} alone: {_lower(check.finding)}"
-        yield check if selected != ENSEMBLE else check._replace(finding=alone)
+        yield check if selected != ENSEMBLE else check._replace(finding=alone, note=True)
 
 
 def forecast_under_the_ceiling(fitted: Fitted, final: float) -> Check:
@@ -149,17 +150,17 @@ def _not_ruled_out(model: Model, verdict: str) -> Check:
     return Check(statement, False, finding, "watch")
 
 
-def prior_notes(case: CalibrationCase) -> Iterator[str]:
-    """Word which of each law's constants have a wide prior, and which are held fixed."""
-    groups = []
+def prior_checks(case: CalibrationCase) -> Iterator[Check]:
+    """Yield which of each law's constants have a wide prior, and which are held fixed."""
+    groups, selected = {}, selected_model(case)
     if case.relaxation:
         names = (*WIDE_PRIORS, "final_stress_ratio")
-        groups.append({name: getattr(case.relaxation, name) for name in names})
+        groups["relaxation"] = {name: getattr(case.relaxation, name) for name in names}
     if case.creep and case.excavation:
-        groups.append(
-            {"creep.rate": case.creep.rate, **dict(case.excavation.leaves("excavation."))}
-        )
-    for values in groups:
+        excavation = dict(case.excavation.leaves("excavation."))
+        groups["creep"] = {"creep.rate": case.creep.rate, **excavation}
+    for table, values in groups.items():
+        aside = selected == ENSEMBLE or get_model(selected).table != table
         fixed = [name for name, value in values.items() if type(value) is float]
         if wide := {name: v for name, v in values.items() if isinstance(v, WidePrior)}:
             ends = {name: prior.distribution.parameters[1] for name, prior in wide.items()}
@@ -168,9 +169,10 @@ def prior_notes(case: CalibrationCase) -> Iterator[str]:
             if len(wide) == sum(value is not None for value in values.values()):
                 note += " Plain numbers for these are not used; give distributions to use what you"
                 note += " know."
-            yield note
+            yield Check(f"The {table} law has the case's own priors", False, note, note=aside)
         if fixed:
-            yield f"Held fixed, so the band carries no doubt about them: {', '.join(fixed)}."
+            note = f"Held fixed, so the band carries no doubt about them: {', '.join(fixed)}."
+            yield Check(f"Each constant of the {table} law is fitted", False, note, note=aside)
 
 
 def _plain_rmse(fitter: Fitter, days: Array, pressure: Array) -> float:
@@ -211,7 +213,9 @@ def _other_model(fit: Posterior, fault: str | None, *, first: bool) -> Check:
     if fault is None:
         finding = f"The readings fit {name}. To go by it alone, set monitoring.model."
         return Check(statement, True, finding)
-    return Check(statement, False, f"Do not rely on the results of {name}, which {fault}.")
+    return Check(
+        statement, False, f"Do not rely on the results of {name}, which {fault}.", note=True
+    )
 
 
 def _predicts(model: Model, test: Backtest) -> Check:
@@ -280,8 +284,8 @@ def _near_the_record(case: CalibrationCase, record: Record) -> Check:
         advice += (
             " The band widens with that reach, but cannot foresee a process that has not begun."
         )
-    else:
-        advice += f" The band assumes that {phrase_of(selected_model(case))} holds so long."
+        return Check(statement, False, f"{finding} {advice}", note=True)
+    advice += f" The band assumes that {phrase_of(selected_model(case))} holds so long."
     return Check(statement, False, f"{finding} {advice}")
 
 

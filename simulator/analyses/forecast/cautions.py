@@ -9,6 +9,7 @@ from simulator.kind import Flag
 from simulator.loads.inputs import unused
 from simulator.loads.lining import Lining
 from simulator.loads.registry import get_model
+from simulator.wording import list_text
 
 
 def cautions(lining: Lining, summary: Mapping[str, Any]) -> Iterator[Flag]:
@@ -20,14 +21,25 @@ def cautions(lining: Lining, summary: Mapping[str, Any]) -> Iterator[Flag]:
         yield Flag(np.asarray(True), "A stage comes after the last time, and has no effect.")
     if lining.limit is None:
         return
-    end = lining.at(lining.case.last_day)
+    yield from _passing_later(lining, summary)
+
+
+def _passing_later(lining: Lining, summary: Mapping[str, Any]) -> Iterator[Flag]:
+    """Flag the models that would pass the limit after the last time, in one sentence for a row."""
+    end, phrases, codes = lining.at(lining.case.last_day), [], np.asarray(0)
     for name in lining.models:
         if (model := get_model(name)).ultimate:
-            yield Flag(
-                np.isinf(summary[f"{name}_limit_day"]) & (model.ultimate(end) > lining.limit),
-                f"{model.phrase[0].upper()}{model.phrase[1:]} is under the limit at the last time,"
-                " but is still rising and would pass it later.",
-            )
+            later = np.isinf(summary[f"{name}_limit_day"]) & (model.ultimate(end) > lining.limit)
+            codes = codes + later * 2 ** len(phrases)
+            phrases.append(model.phrase)
+    for code in filter(None, np.unique(codes)):
+        which = [phrase for bit, phrase in enumerate(phrases) if code >> bit & 1]
+        names, verb = list_text(which), "are" if len(which) > 1 else "is"
+        yield Flag(
+            codes == code,
+            f"{names[0].upper()}{names[1:]} {verb} under the limit at the last time, but {verb}"
+            " still rising and would pass it later.",
+        )
 
 
 def model_cautions(lining: Lining, summary: Mapping[str, Any]) -> Iterator[Flag]:

@@ -104,7 +104,7 @@ def _read_throughout(
     if not gaps:
         return Check(statement, True, f"All {len(gauges)} were read throughout.")
     rule = "There a gauge is taken to keep its distance from the others, so the mean does not jump."
-    return Check(statement, False, f"In the mean, {'; '.join(gaps)}. {rule}")
+    return Check(statement, False, f"In the mean, {'; '.join(gaps)}. {rule}", note=True)
 
 
 def _agreement(case: MonitoringCase, gauges: Sequence[GaugeState]) -> Check:
