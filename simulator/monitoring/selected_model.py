@@ -6,6 +6,7 @@ from typing import Any
 from simulator.cases.monitoring import ENSEMBLE, MonitoringCase
 from simulator.errors import CaseError, quote
 from simulator.loads.registry import MODULES, Model, get_model, models_in, models_of
+from simulator.units.conversion import tidy
 
 
 def selected_model(case: MonitoringCase) -> Model:
@@ -21,8 +22,9 @@ def selected_model_in(values: Mapping[str, Any]) -> Model:
     names = models_in(values)
     if any(name.startswith(ENSEMBLE) for name in values):
         names = (ENSEMBLE, *names)
-    chosen = values.get("monitoring.model")
-    return str(chosen) if chosen in names else names[0]
+    # A section's or a sweep's value is as it was typed.
+    chosen = tidy(str(values.get("monitoring.model"))).lower()
+    return chosen if chosen in names else names[0]
 
 
 def phrase_of(model: Model) -> str:

@@ -95,3 +95,12 @@ def test_a_tunnel_in_which_no_section_has_a_result_can_still_be_shown():
     result = simulator.run(case | {"sections": listed})
     assert result.summary["failed_sections"] == 2
     assert all(export(result, extension) for extension in ("txt", "svg", "xlsx", "html"))
+
+
+def test_a_sections_model_is_shown_however_its_name_was_typed():
+    def final_pressure(typed):
+        case = parse_document(example_text("tunnel"))
+        case["sections"] = [case["sections"][0] | {"monitoring.model": typed}]
+        return Tunnel(simulator.run(case)).profiles[0].name
+
+    assert final_pressure("Terzaghi") == final_pressure("terzaghi") == "terzaghi_final_kpa"
