@@ -225,3 +225,22 @@ def test_a_queued_and_a_scheduled_tunnel_keep_their_rows(service, settings, fold
     assert last_loads(service.jobs.result(job.id)) == TRUE
     assert set(service.jobs.revisions(ring.id)) == {n for n in raw_columns() if n[0] != "C"}
     assert service.jobs.case(job.id, readings=True)["gauges"] == document["gauges"]
+
+
+@pytest.mark.parametrize("readings", [{}, ON_FILE], ids=["stored", "on file"])
+def test_a_gauge_in_two_rings_is_refused(folder, readings):
+    copied = rows("R1")[0] | {"section": "R2"}
+    case = {"sections": SECTIONS, **readings}
+    with pytest.raises(CaseError, match='"B_crown" is in both "R1" and "R2"'):
+        run(case | {"gauges": [*rows(), copied]}, folder)
+    assert last_loads(run(case | {"gauges": [*rows(), copied | {"in_use": False}]}, folder)) == TRUE
+
+
+def test_rings_with_files_of_their_own_may_name_their_gauges_alike(folder):
+    (folder / "other.csv").write_text(
+        logger_csv().replace("B_crown", "unused").replace("C_crown", "B_crown")
+    )
+    renamed = rows("R2")[0] | {"name": "B_crown", "temperature": "B_crown_T"}
+    sections = [{"name": "R1"}, {"name": "R2", "readings.file": "other.csv"}]
+    case = {"sections": sections, "gauges": [*rows("R1"), renamed], **ON_FILE}
+    assert last_loads(run(case, folder)) == TRUE

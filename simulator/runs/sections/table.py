@@ -95,7 +95,23 @@ def read_tunnel(schema: type[Case], document: Mapping[str, Any]) -> list[Entry]:
     if not register.has_gauges(document):
         return entries
     rows = register.rows_by_section(document["gauges"], (each.name for each in entries))
-    return [replace(each, gauges=rows[each.name]) for each in entries]
+    entries = [replace(each, gauges=rows[each.name]) for each in entries]
+    _refuse_shared_gauges(entries)
+    return entries
+
+
+def _refuse_shared_gauges(entries: Iterable[Entry]) -> None:
+    """Refuse a gauge that is in use in two sections, since one would go by the other's readings.
+
+    A name may recur where each section has a file, a sheet or lists of its own.
+    """
+    first_in: dict[tuple[str, ...], str] = {}
+    for entry in (each for each in entries if not (each.error or "readings.value" in each.changes)):
+        file, sheet = (str(entry.changes.get(f"readings.{key}")) for key in ("file", "sheet"))
+        for row in filter(register.is_in_use, entry.gauges or ()):
+            if (first := first_in.setdefault((file, sheet, row["name"]), entry.name)) != entry.name:
+                fault = f"{quote(row['name'])} is in both {quote(first)} and {quote(entry.name)}"
+                raise CaseError.at("gauges", f"{fault}; give each ring's gauge its own name")
 
 
 def read_entries(schema: type[Case], listed: Any) -> list[Entry]:
