@@ -64,6 +64,7 @@ _CENTRAL = ("ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďé�
 _WORD = re.compile(
     rb"(?<![A-Za-z0-9\x80-\xff])[A-Za-z\x8a-\x8f\x9a-\x9f\xa3\xa5\xaa\xaf\xb3\xb9\xba\xbc-\xff]{2,}"
 )
+_SAME_IN_ALL_LATIN = frozenset("äéóöüßÄÉÓÖÜ")  # Windows-1250, 1252, 1254 and 1257
 _SIGNS_IN_WORDS = "ªº³¹¿£¥¯¼½¾×÷"
 # How Central European words look in Windows-1252, as "kN/m³" and "ºC" do not.
 _MISREAD = re.compile(
@@ -91,3 +92,13 @@ def _is_western(word: str) -> bool:
 def _has_alphabet(text: str, alphabets: tuple[str, ...]) -> bool:
     letters = {letter for letter in text.lower() if not letter.isascii()}
     return any(letters <= set(alphabet) for alphabet in alphabets)
+
+
+def may_be_misread(name: str) -> bool:
+    """Return whether a name that was decoded as Windows-1252 may be in another code page.
+
+    Spelling cannot always tell: Latvian Rīga comes out as Rîga, and Cyrillic ПК12 as ÏÊ12.
+    """
+    letters = {char for char in name if char.isalpha() and char not in "ªºµ"}
+    foreign = {char for char in letters if not char.isascii()}
+    return bool(foreign) and (foreign == letters or not foreign <= _SAME_IN_ALL_LATIN)

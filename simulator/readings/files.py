@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from simulator.errors import CaseError, quote
+from simulator.io.code_pages import may_be_misread
 from simulator.readings.choosing import choose_gauge, joined_if_plain
 from simulator.readings.columns.builder import checked
 from simulator.readings.columns.headings import unit_suits_name
@@ -158,9 +159,21 @@ def _read(
         for start in range(0, len(sources), together):
             wanted = [(source, options_for(source)) for source in sources[start : start + together]]
             for (source, options), read in zip(wanted, read_gauges(contents, wanted), strict=True):
-                if table.sheet and not options.sheet and isinstance(read, Series):
-                    read = _with_note(read, f"The readings are from sheet {quote(table.sheet)}.")
+                if isinstance(read, Series):
+                    read = _with_note(read, _origin_note(table, source.name, options))
                 yield source, read
+
+
+def _origin_note(table: Table, name: str, options: ReadOptions) -> str:
+    """Word which sheet a gauge was found on, or that its name rests on an assumed encoding."""
+    if table.sheet and not options.sheet:
+        return f"The readings are from sheet {quote(table.sheet)}."
+    if table.assumed_western and may_be_misread(name):
+        return (
+            f"The encoding was guessed to be cp1252, which gives {quote(name)}. To be sure of it,"
+            " save the file as UTF-8, or give its encoding."
+        )
+    return ""
 
 
 @contextmanager

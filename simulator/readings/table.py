@@ -23,7 +23,8 @@ class Table:
     `rows` starts a fresh pass over (line, cells), so a large file is never held as cells.
     `names` are the columns' names, where the format fixes them and the rows hold no header.
     `open_ended` marks text with no final line break, whose last line may have been cut short.
-    `height` is roughly how many rows it has.
+    `height` is roughly how many rows it has. `assumed_western` marks text that was taken as
+    Windows-1252 with nothing to say so.
     """
 
     rows: Callable[[], Iterator[Row]]
@@ -34,6 +35,7 @@ class Table:
     height: int = 0
     hidden: bool = False
     note: str | None = None
+    assumed_western: bool = False
 
 
 def cell_at(cells: list[Cell], index: int) -> Cell:

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from simulator.errors import CaseError
 from simulator.io.decoding import decode
+from simulator.readings import ReadOptions, read_series
 
 TEXT = '"Date","Crown (tf/m²)"\n2024-03-01,12.5\n'
 
@@ -129,3 +130,14 @@ def test_central_european_names_are_told_by_their_spelling(name):
 )
 def test_western_names_stay_western(name):
     assert decode(f"Name\n{name}\n".encode("cp1252")) == f"Name\n{name}\n"
+
+
+@pytest.mark.parametrize(
+    ("name", "codec", "is_noted"),
+    [("Sağ", "cp1254", True), ("Rīga", "cp1257", True), ("Süd", "cp1252", False)],
+)
+def test_a_gauges_name_is_never_garbled_in_silence(name, codec, is_noted):
+    data = f"Date,{name} (kPa)\n2024-03-01,12.5\n2024-03-02,13\n".encode(codec)
+    assert any("encoding" in note for note in read_series(data, "a.csv").notes) == is_noted
+    told = read_series(data, "a.csv", ReadOptions(encoding=codec))
+    assert (told.name, any("encoding" in note for note in told.notes)) == (name, False)

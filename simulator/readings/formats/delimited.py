@@ -57,8 +57,14 @@ def text_table(
         rows = partial(_spaced_rows, lines, SpacedColumns(head))
     else:
         rows = partial(_delimited_rows, lines, delimiter, b'"' in data)
-    note = f"The encoding was guessed to be {codec}." if is_guess else None
-    return Table(rows, note=note, delimiter=delimiter, open_ended=open_ended, height=height)
+    return Table(
+        rows,
+        note=f"The encoding was guessed to be {codec}." if is_guess else None,
+        delimiter=delimiter,
+        open_ended=open_ended,
+        height=height,
+        assumed_western=codec == "cp1252" and not encoding,
+    )
 
 
 def up_to_last_break(data: bytes) -> bytes:

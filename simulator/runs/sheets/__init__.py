@@ -12,6 +12,7 @@ from typing import Any
 
 from simulator.analyses.registry import get_kind, kind_name
 from simulator.errors import CaseError, Problem, one_line, quote
+from simulator.io.code_pages import may_be_misread
 from simulator.io.decoding import decode, encoding_of
 from simulator.readings import ReadOptions
 from simulator.readings.columns.builder import checked
@@ -23,7 +24,13 @@ from simulator.runs.sections.table import MOST_KEYS, MOST_SECTIONS
 from simulator.runs.sheets.cells import ColumnReader, certain_marks, is_blank, is_ditto, is_error
 from simulator.runs.sheets.columns import Column, read_columns
 from simulator.runs.sheets.grid import LARGEST_FILE, UNSAVED, read_grid
-from simulator.runs.sheets.headings import GaugeHeadings, Heading, Headings, SectionHeadings
+from simulator.runs.sheets.headings import (
+    STRENGTH,
+    GaugeHeadings,
+    Heading,
+    Headings,
+    SectionHeadings,
+)
 from simulator.runs.sheets.layout import find_layout
 from simulator.runs.sheets.notes import layout_notes, listed_text, passed_over_notes
 from simulator.runs.sheets.titles import statements_in
@@ -66,15 +73,23 @@ class Sheet:
             self._options = checked(ReadOptions(**others))
             self.headings = headings_for(key, case, options.get("columns"))
             self._grid = read_grid(data, self.headings, self._options)
-            self._layout = find_layout(self._grid, self.headings)
-            self._lines = [line for block in self._layout.blocks for line, _ in block.rows]
-            self._check_size()
-            statements = statements_in(self._layout.remarks)
-            self._blocks = [
-                (block, read_columns(block, self.headings, statements, self._lines[-1]))
-                for block in self._layout.blocks
-            ]
+            self._find_columns()
+            if any(column.path == STRENGTH for column in self._all_columns):
+                # The sheet itself turns on the lining's check, whose keys its headings may mean.
+                case = {**case, "lining": {"concrete_strength": "by section"}}
+                self.headings = headings_for(key, case, options.get("columns"))
+                self._find_columns()
         self._notes = layout_notes(self._grid, self._layout, self._all_columns)
+
+    def _find_columns(self) -> None:
+        self._layout = find_layout(self._grid, self.headings)
+        self._lines = [line for block in self._layout.blocks for line, _ in block.rows]
+        self._check_size()
+        statements = statements_in(self._layout.remarks)
+        self._blocks = [
+            (block, read_columns(block, self.headings, statements, self._lines[-1]))
+            for block in self._layout.blocks
+        ]
 
     @property
     def columns(self) -> list[Column]:
@@ -254,10 +269,9 @@ class Sheet:
             fault = f"the encoding of line {foreign[0][0]} cannot be told"
             raise CaseError.at("encoding", f"{fault}; {advice}") from None
         codec, is_guess = encoding_of(self._data, self._options.encoding)
-        # A short code in another alphabet, such as ПК12, decodes as Western letters too.
         is_assumed = codec == "cp1252" and not self._options.encoding
         for line, text in foreign:
-            if is_guess or (is_assumed and not re.search("[A-Za-z]", text)):
+            if is_guess or (is_assumed and may_be_misread(text)):
                 read = f"the encoding was guessed to be {codec}, which gives {quote(text)}"
                 self._notes.append(f"{read} on line {line}. To be sure of it, {advice}.")
                 return

@@ -11,6 +11,8 @@ from simulator.cases import paths
 from simulator.cases.base import Case
 from simulator.cases.fields import ELAPSED, Count, When
 from simulator.cases.gauges import Gauge
+from simulator.cases.lining import LiningTable
+from simulator.cases.monitoring import MonitoringCase
 from simulator.cases.paths import quantity_at
 from simulator.errors import CaseError, Problem, quote
 from simulator.readings.columns.labels import fold, split_label, unit_in, words
@@ -26,12 +28,15 @@ from simulator.units import Dimension, dimension_of
 from simulator.units.instruments import CELSIUS, DIGITS, MICROSTRAIN, family_of
 
 PASSED_OVER = ""
+STRENGTH = "lining.concrete_strength"  # with it, a comparison or a calibration checks its lining
 _BRACKETED = re.compile(r"(.+?) ?[(\[（【]([^()\[\]（）【】]*)[)\]）】]")
 _LONGEST = 200
 _NEAR_MISS = 0.8  # difflib's ratio: a letter or two in a heading. It is a judgement.
 _REMARKS = "note, notes, remark, remarks, comment, comments, description"
 # Words that mark a column of a register as a record of the instrument, however like a heading.
-_RECORD = re.compile(r"\b(date|type|serial|sn|s n|model|make|maker|range|length|depth|by)\b")
+_RECORD = re.compile(
+    r"\b(date|type|serial|sn|s n|model|make|maker|range|length|depth|by|polynomial c)\b"
+)
 # Words above a heading that say which table's key it is. Both have a weight, a modulus and so on.
 _MATERIALS = {
     "ground": re.compile(r"(ground|soil|clay|rock|sand|fill)s?\b"),
@@ -224,6 +229,10 @@ class SectionHeadings(Headings):
                 names = {words(self._titles[path]), *([] if steps[0] == "limit" else [words(key)])}
                 for name in names:
                     meanings.setdefault(name, []).append(path)
+        if issubclass(schema, MonitoringCase) and not paths.value_at(base, STRENGTH.split(".")):
+            # With no lining to check, Unit weight can only be the ground's.
+            for name, found in meanings.items():
+                meanings[name] = [path for path in found if not _only_checks_lining(path)] or found
         meanings |= {words(path): [path] for path in inputs}
         for path, usual in _usual_words(base).items():
             if path in ("chainage", *inputs):
@@ -307,6 +316,13 @@ class GaugeHeadings(Headings):
             return None
         meant = near[0].replace("gage", "gauge").capitalize()
         return f"unknown heading; did you mean {quote(meant)}?"
+
+
+def _only_checks_lining(path: str) -> bool:
+    """Whether a key of a comparison or a calibration serves only the check of its lining."""
+    table, _, key = path.partition(".")
+    is_of_check = table == "lining" and key not in LiningTable.model_fields
+    return is_of_check or table in ("ring", "earthquake")
 
 
 def _usual_words(base: Mapping[str, Any]) -> dict[str, str]:

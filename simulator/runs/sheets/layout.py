@@ -14,8 +14,8 @@ from simulator.runs.sheets.cells import is_blank, is_date_pattern, is_ditto, is_
 from simulator.runs.sheets.grid import HEAD_ROWS, Grid
 from simulator.runs.sheets.headings import PASSED_OVER, Content, Headings, unit_of
 
-# A comment, but not #412; and a spreadsheet's row of totals.
-_COMMENT_OR_TOTAL = re.compile(r"//|#(?! ?\d)|(?i:(grand |sub-?)?totals?|sum|average|mean):?$")
+_COMMENT = re.compile(r"//|#(?! ?\d)")  # but not #412
+_TOTAL = re.compile(r"((grand |sub-?)?totals?|sum|average|mean):?", re.I)
 _PHRASE = re.compile(r"(\S+ ){3}|.*: |end\b", re.I)
 _STARTS_AS_NUMBER = re.compile(r"[-+−.,]? ?\d")
 # What a row of units may say under the names.
@@ -84,7 +84,7 @@ def find_layout(grid: Grid, headings: Headings) -> Layout:
             continue
         if _holds_units(cells, block, headings):
             layout.blocks.append(block := Block(block.line, _with_units(block.labels, line, cells)))
-        elif _is_comment(cells, block):
+        elif _is_comment(cells, block, headings):
             layout.remarks.append((line, _line_text(cells)))
         else:
             block.rows.append((line, cells))
@@ -182,7 +182,9 @@ def _header_at(grid: Grid, index: int, headings: Headings, earliest: int) -> tup
         if _has_numbers(other) or (below and _holds_units(other, Block(0, best), headings)):
             continue
         paired = _paired(grid, upper, headings)
-        if _improves(paired, best, headings, strictly=below):
+        # A word that denies a heading is kept with it, so that the column is refused.
+        denies = not (below or _is_title(other, best)) and _is_contradicted(paired, best, headings)
+        if denies or _improves(paired, best, headings, strictly=below):
             best, top, stop = paired, upper, upper + 2
     while best and not best[-1].text:
         best.pop()
@@ -218,14 +220,18 @@ def _paired(grid: Grid, index: int, headings: Headings) -> list[Label]:
 def _improves(paired: list[Label], best: list[Label], headings: Headings, strictly: bool) -> bool:
     """Whether two rows give more headings than one; or, unless `strictly`, as many but fuller."""
     new, old = ([each.key for each in row if headings.knows(each.key)] for row in (paired, best))
-    if not strictly and _is_contradicted(paired, best, headings):
-        return True  # so that the column is refused, and not read as something else
     if len(new) != len(old) or strictly:
         return len(new) > len(old)
     # A title in the first cell stands over no column in particular, and is read as a title.
     groups = {label.text.removesuffix(label.key) for label in paired if label.text}
     gives_unit = any(_suits(x.above, _path_of(x, -1, headings), headings) for x in paired)
     return new != old or (len(groups) > 1 and gives_unit)
+
+
+def _is_title(cells: list[Cell], labels: list[Label]) -> bool:
+    """Whether a row is one text that starts at or before the first heading, and so is of all."""
+    filled = _filled(cells)
+    return len(filled) == 1 and not any(label.text for label in labels[: filled[0]])
 
 
 def _is_contradicted(paired: list[Label], lower: list[Label], headings: Headings) -> bool:
@@ -336,13 +342,18 @@ def _with_units(labels: list[Label], line: int, cells: list[Cell]) -> list[Label
     ]
 
 
-def _is_comment(cells: list[Cell], block: Block) -> bool:
+def _is_comment(cells: list[Cell], block: Block, headings: Headings) -> bool:
     """Whether a row is a comment, a ruled line or a row of totals."""
     if not any(char.isalnum() for cell in cells for char in text_of(cell)):
         return True
     margin = next((index for index, label in enumerate(block.labels) if label.text), 0)
     first = text_of(cell_at(cells, 0)) or text_of(cell_at(cells, margin))
-    return bool(_COMMENT_OR_TOTAL.match(first)) and not is_error(first)
+    if not _TOTAL.fullmatch(first):
+        return bool(_COMMENT.match(first)) and not is_error(first)
+    # Beside a name, in a column that is not read, "Total" describes it: a total pressure cell.
+    paths = [_path_of(label, index, headings) for index, label in enumerate(block.labels)]
+    is_named = "name" in paths and not is_blank(cell_at(cells, paths.index("name")))
+    return not (is_named and _filled(cells)[0] == margin and not paths[margin])
 
 
 def _filled(cells: list[Cell]) -> list[int]:

@@ -263,7 +263,53 @@ def test_a_name_in_another_alphabet_is_never_garbled_in_silence():
     for name, encoding, notes in (
         ("ПК12", "cp1251", 1),
         ("Łuk", "cp1250", 1),
+        ("Şişli", "cp1254", 1),
+        ("Rīga", "cp1257", 1),
+        ("Győr", "cp1250", 1),
         ("Süd", "cp1252", 0),
+        ("Nº 4", "cp1252", 0),
     ):
         (read := sheet(name, encoding)).rows()
         assert sum("encoding was guessed" in note for note in read.notes) == notes
+
+
+@pytest.mark.parametrize("title", ["Clay tunnel", "Concrete lining schedule", "Segment rings,,"])
+def test_a_title_that_starts_with_a_material_denies_no_heading(title):
+    text = f"{title}\nRing,Thickness,Friction angle\nA,0.3,24\n"
+    expected = {"name": "A", "lining.thickness": 0.3, "ground.friction_angle": 24}
+    assert opened(text).rows() == [expected]
+
+
+def test_a_material_over_some_columns_still_denies_theirs():
+    with pytest.raises(CaseError, match='heading "Clay Thickness"'):
+        opened(",Clay\nRing,Cover,Thickness\nA,20,3\n").rows()
+
+
+@pytest.mark.parametrize(
+    ("heading", "path"),
+    [
+        ("Unit weight", "ground.unit_weight"),
+        ("Shear modulus", "ground.shear_modulus"),
+        ("Lateral ratio", "terzaghi.lateral_ratio"),
+    ],
+)
+def test_a_heading_is_open_to_the_linings_check_only_where_there_is_one(heading, path):
+    text = f"Ring,{heading}\nA,19\n"
+    assert column(text, path) == [19]
+    with pytest.raises(CaseError, match=f"this may be {path} or"):
+        opened(f"Ring,{heading},Concrete strength\nA,19,C30/37\n").rows()
+    checked = CASE | {"lining": {"concrete_strength": "C30/37"}}
+    with pytest.raises(CaseError, match=f"this may be {path} or"):
+        Sheet("sections", text.encode(), "a.csv", checked, {}).rows()
+
+
+def test_a_total_pressure_cell_is_no_row_of_totals():
+    text = "Type,Ring,Gauge,Gauge factor\nTotal,R1,a,1\nPore,R1,b,2\nMean,,,1.5\n"
+    assert column(text, "name", key="gauges") == ["a", "b"]
+    assert column("Ring,Gauge\nR1,a\nTotal,1\n", "name", key="gauges") == ["a"]
+
+
+def test_the_makers_c_is_passed_over_and_not_taken_for_a_slip():
+    sheet = opened("Gauge,Polynomial A,Polynomial B,Polynomial C\na,1,2,3\n", "gauges")
+    assert sheet.rows() == [{"name": "a", "polynomial": [1, 2]}]
+    assert 'passed over: "Polynomial C"' in sheet.notes[0]
