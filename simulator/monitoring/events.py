@@ -1,4 +1,4 @@
-"""Steps and ramps in the readings that are no stage of the case, as a check and as a table.
+"""Steps and ramps in the readings that no stage of the case explains, as a check and as a table.
 
 An event is a fact about the readings, so it counts under any model, and in a comparison too.
 `inference.changepoints` finds them.
@@ -9,13 +9,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from simulator.arrays import Mask
 from simulator.cases.monitoring import MonitoringCase
 from simulator.inference.changepoints import FEWEST_READINGS, Event, Series, find_events
 from simulator.inference.noise import spikes_in
 from simulator.kind import Outcome
 from simulator.loads.ages import dates_of
-from simulator.loads.lining import Lining
 from simulator.monitoring.record import Record
+from simulator.monitoring.stages import StageSteps, stage_steps
 from simulator.status import Check, Level
 from simulator.units.conversion import DAYS_PER_YEAR
 from simulator.wording import age_text, day_text
@@ -24,6 +25,7 @@ from simulator.wording import age_text, day_text
 _LEAST_SIZE = 0.05  # of a typical reading, for an event to call for a watch
 _RECENT = 1 / 3  # of the record's span
 _NEAR_A_STAGE = 0.01  # likewise
+_MOST_GAIN = 1.25  # what a sound gauge may read of a change of loading
 _LEAST_TURN = 0.1  # of a rise or fall, for a turn back from it to be a change of its own
 _MONTH = DAYS_PER_YEAR / 12
 
@@ -38,6 +40,7 @@ class Change(NamedTuple):
     size: float  # by the last reading, positive upwards
     duration: float  # by the last reading; nil for a step
     ongoing: bool
+    at_stage: bool = False  # it began with a stage, which is too small to give it
 
     @property
     def end(self) -> float:
@@ -57,20 +60,45 @@ def changes_in(
 
     A calibration gives the `events` that it fitted. Otherwise they are sought here.
     """
-    stage_days = Lining(case).stage_days
-    if events is None:
-        kept, drift = ~spikes_in(record.pressure, record.level), case.readings.drift or 0.0
-        days, pressure = record.days[kept], record.pressure[kept]
-        events = find_events(Series(days, pressure, stage_days, record.level, drift))
-    slack = _NEAR_A_STAGE * np.ptp(record.days)
-    found = [(e, _summarise(e, float(record.days[-1]))) for e in events if e.chance >= 0.5]
+    kept, drift = ~spikes_in(record.pressure, record.level), case.readings.drift or 0.0
+    days, pressure, stages = record.days[kept], record.pressure[kept], stage_steps(case)
+    series = Series(days, pressure, np.append(0.0, stages.days), record.level, drift)
+    found = _likely(find_events(series) if events is None else events, record)
     # A stage acts at once in the fits, but the ground may take its time over it.
-    unexplained = [
-        (event, change)
-        for event, change in found
-        if not any(change.earliest - slack <= d <= change.latest + slack for d in stage_days[1:])
+    changes = _without_overlaps([each for each in found if not _at_stage(each[1], stages, record)])
+    if ((stages.days > record.days[0]) & (stages.days <= record.days[-1])).any():
+        # That search left each stage's step free. With none allowed for, they show as events.
+        found = _likely(find_events(series._replace(stage_days=np.zeros(1))), record)
+    staged = _without_overlaps([each for each in found if _at_stage(each[1], stages, record)])
+    changes += [
+        change._replace(at_stage=True)
+        for change in staged
+        if _beyond_stages(change, stages, record) > _least_size(case, record)
+        and not any(change.earliest <= other.onset <= change.latest for other in changes)
     ]
-    return _without_overlaps(unexplained)
+    return sorted(changes, key=lambda change: change.onset)
+
+
+def _likely(events: Sequence[Event], record: Record) -> list[tuple[Event, Change]]:
+    return [(e, _summarise(e, float(record.days[-1]))) for e in events if e.chance >= 0.5]
+
+
+def _at_stage(change: Change, stages: StageSteps, record: Record) -> bool:
+    """Return whether a change may have begun with a stage."""
+    return bool(_between(stages, change.earliest, change.latest, record).any())
+
+
+def _between(stages: StageSteps, first: float, last: float, record: Record) -> Mask:
+    """Mark the stages between two ages, or near them."""
+    slack = _NEAR_A_STAGE * np.ptp(record.days)
+    return np.asarray((stages.days >= first - slack) & (stages.days <= last + slack))
+
+
+def _beyond_stages(change: Change, stages: StageSteps, record: Record) -> float:
+    """Return by how much a change exceeds all that the stages during it could give (kPa)."""
+    during = _between(stages, change.earliest, max(change.latest, change.end), record)
+    most = stages.add if change.size > 0 else stages.remove
+    return abs(change.size) - _MOST_GAIN * float(most[during].sum())
 
 
 def _without_overlaps(found: Sequence[tuple[Event, Change]]) -> list[Change]:
@@ -120,8 +148,11 @@ def _summarise(event: Event, last_day: float) -> Change:
 
 def large_changes(case: MonitoringCase, record: Record, changes: Sequence[Change]) -> list[Change]:
     """Keep the changes of over 5 % of a typical reading, and over `monitoring.tolerance`."""
-    least = max(_LEAST_SIZE, case.monitoring.tolerance or 0.0) * record.level
-    return [change for change in changes if abs(change.size) > least]
+    return [change for change in changes if abs(change.size) > _least_size(case, record)]
+
+
+def _least_size(case: MonitoringCase, record: Record) -> float:
+    return max(_LEAST_SIZE, case.monitoring.tolerance or 0.0) * record.level
 
 
 def no_event(case: MonitoringCase, record: Record, changes: Sequence[Change]) -> Check:
@@ -138,6 +169,9 @@ def no_event(case: MonitoringCase, record: Record, changes: Sequence[Change]) ->
         "No model gives that under constant loading. If the loading changed, add a stage; if the"
         " gauge was re-zeroed, add the day to readings.resets."
     )
+    if any(change.at_stage for change in large):
+        beyond = "The stage at that time cannot give so much: check its surcharge and water table."
+        advice = beyond if all(change.at_stage for change in large) else f"{advice} {beyond}"
     told = [_in_words(case, change, last=change is large[-1]) for change in large]
     return Check(statement, False, " ".join([*told, advice]), level)
 

@@ -16,6 +16,7 @@ from simulator.monitoring.gauges.frozen import frozen_row
 from simulator.monitoring.gauges.mean import EDGE, GaugeLoads, mean_of
 from simulator.monitoring.gauges.parting import Parting, parting
 from simulator.monitoring.gauges.rejoining import Rejoining, rejoining
+from simulator.monitoring.stages import stage_steps
 from simulator.monitoring.staleness import allowed_silence, as_of_day, overdue_after
 
 Health = Literal["sound", "silent", "frozen", "falling away", "rising away", "out of use"]
@@ -84,8 +85,9 @@ def judge(
     if not any(state.counted for state in states):  # a record that is all stuck is still the record
         states = [replace(state, counted=len(state.days)) for state in states]
     pairs: dict[str, dict[str, Parting]] = {state.name: {} for state in states}
+    stages = stage_steps(case)
     for one, other in combinations((state for state in states if state.counted), 2):
-        if found := parting(one.loads, other.loads, case.t0, least_load):
+        if found := parting(one.loads, other.loads, case.t0, least_load, stages):
             pairs[one.name][other.name] = found
             pairs[other.name][one.name] = Parting(-found.size, found.since)
     states = [_if_falling(state, states, pairs[state.name]) for state in states]
