@@ -8,6 +8,7 @@ from simulator.errors import CaseError
 from simulator.reports import export
 from simulator.reports.figures import drawings
 from tests.support.cases import METRO, changed, metro, normal
+from tests.support.monitoring import true_pressure
 from tests.support.ring import PLAIN, RING, fixed, ring
 
 DAYS = np.geomspace(1, 400, 30).round(2).tolist()
@@ -150,6 +151,27 @@ def test_gauges_that_do_not_show_the_vertical_load_are_named_beside_the_verdict(
 ):
     found = gauged(tmp_path, quantity, shares).summary
     assert (found["status"], why in found["not_checked"]) == (status, True)
+
+
+@pytest.mark.parametrize(("quantity", "place"), [("pressure", 0), ("hoop_thrust", 90)])
+@pytest.mark.parametrize("retired", [False, True])
+def test_losing_the_gauge_that_shows_the_vertical_load_does_not_unload_the_lining(
+    quantity, place, retired
+):
+    days = np.arange(1.0, 731, 7)
+    load = true_pressure(days) * (3 if quantity == "hoop_thrust" else 1)
+    cells = [{"name": f"G{n}", "value": share * load} for n, share in enumerate([1.2, 0.9, 0.9])]
+    readings = {"time": days, "value": cells, "quantity": quantity}
+    readings["gauge"] = {"position": [place, 45, 270]}
+    whole = run({"readings": readings, "limit.pressure": 900}).summary
+    if retired:
+        readings["exclude"] = [{"from": 500, "to": 9999, "gauge": "G0"}]
+    else:
+        cells[0] |= {"time": days[:70], "value": cells[0]["value"][:70]}
+    result = run({"readings": readings, "limit.pressure": 900})
+    for name in ("vertical_load_ratio", "current_utilisation", "overall_utilisation"):
+        assert result.summary[name] == pytest.approx(whole[name], 0.01)
+    assert "G0, now lost" in " ".join(result.tables["checklist"]["finding"])
 
 
 def test_a_mean_radial_forecast_is_turned_into_a_crown_pressure():
