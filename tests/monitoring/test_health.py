@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.support.gauges import DAYS, SEASON, digits, load, record, ring, said
+from tests.support.gauges import DAYS, SEASON, SHEET, digits, load, record, refusal, ring, said
 
 DRIFT = -2 * DAYS / 30.4
 LATE_RISE = 1.5 * np.maximum(DAYS - 640, 0)
@@ -152,6 +152,25 @@ def test_a_dead_thermistor_is_a_watch_and_does_not_cost_the_ring_its_result():
     found = record(ring()[:2], DAYS, gauge=sheet, temperature=temperatures)
     assert len(found) == len(DAYS)
     assert '"LS_T", which runs from 2020-01-02 to 2021-02-04' in watched(found)
+
+
+@pytest.mark.parametrize("code", [-99, 999])
+def test_a_thermistor_that_has_failed_for_most_of_the_record_is_still_only_a_watch(code):
+    temperatures = [SEASON, np.where(DAYS > 100, code, SEASON)]
+    sheet = {"thermal_factor": 0.3, "temperature_zero": 15}
+    found = record(ring()[:2], DAYS, gauge=sheet, temperature=temperatures)
+    assert len(found) == len(DAYS)
+    assert "The nearest temperatures stand in" in watched(found)
+    assert "°F" not in said(found)
+
+
+def test_a_cell_that_broke_early_and_reads_negative_is_left_out_but_a_wrong_sign_is_refused():
+    cells = [cell | {"value": digits(cell["value"])} for cell in ring(-600 * (DAYS > 100))]
+    found = record(cells, DAYS, gauge=SHEET, unit="digits")
+    assert healths(found) == ["falling away", "sound", "sound", "sound"]
+    assert found.current == pytest.approx(load()[-1], abs=8)
+    cells[0]["value"] = digits(-load())
+    assert "opposite sign" in refusal(cells, DAYS, gauge=SHEET, unit="digits")
 
 
 def test_a_lone_gauge_that_never_moved_is_frozen():

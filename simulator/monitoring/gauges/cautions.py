@@ -6,6 +6,8 @@ import numpy as np
 
 from simulator.cases.readings import GaugeReadings
 from simulator.errors import CaseError
+from simulator.loads.lining import Lining
+from simulator.monitoring.gauges.changes import without_spikes
 from simulator.monitoring.gauges.correction import DOUBTFUL_ERROR, CorrectedGauge
 from simulator.monitoring.gauges.resets import larger_jump_nearby
 from simulator.monitoring.gauges.scale import conversion_key
@@ -16,6 +18,7 @@ from simulator.wording import age_text
 
 # These are judgements.
 _SEASONS = 330.0  # days that show a whole yearly cycle
+_REAL_LOAD = 0.1  # of the overburden
 _FEW_AFTER = 3  # readings after a reset that confirm its step
 
 
@@ -38,11 +41,14 @@ def remaining_warnings(gauge: CorrectedGauge) -> list[str]:
 def refuse_negative(gauge: CorrectedGauge, alone: bool) -> None:
     """Refuse a factor that gives a negative load: makers differ in its sign.
 
-    One of several strain gauges is let through, since bending may put it in tension.
+    One of several strain gauges is let through, since bending may put it in tension. So is one of
+    several cells that once carried load: it has failed, and must not cost the ring its result.
     """
     key, readings = conversion_key(gauge.channel.sheet), gauge.case.readings
     typical = float(np.median(gauge.pressure[gauge.counted]))
-    if key is None or typical >= 0 or (readings.quantity == "strain" and not alone):
+    if key is None or typical >= 0:
+        return
+    if not alone and (readings.quantity == "strain" or _once_loaded(gauge)):
         return
     flipped = ", readings.sign" if readings.sign == "compression_negative" else ""
     raise CaseError.at(
@@ -50,6 +56,12 @@ def refuse_negative(gauge: CorrectedGauge, alone: bool) -> None:
         f"the load comes out negative, typically {typical:.4g} kPa. Makers differ in the sign of"
         f" the {key}: try the opposite sign, and check readings.gauge.zero{flipped} and any resets",
     )
+
+
+def _once_loaded(gauge: CorrectedGauge) -> bool:
+    """Return whether a gauge has read a real load, spikes apart."""
+    overburden = Lining(gauge.case).strip(0).overburden
+    return bool(without_spikes(gauge.pressure)[1:].max(initial=0) > _REAL_LOAD * overburden)
 
 
 def correction_checks(gauges: Sequence[CorrectedGauge]) -> Iterator[Check]:

@@ -17,6 +17,7 @@ from simulator.units.instruments import CELSIUS, convert, family_of
 # The limits and thresholds here are judgements. benchmarks/gauges.py tries those of the fit.
 COLDEST, HOTTEST = -50.0, 100.0  # °C
 FEWEST_TO_FIT = 8
+_FIRST = 10  # temperatures that show whether a thermometer ever worked
 _SHORT_GAP, _LONG_GAP = 2.0, 92.0  # days: always bridged, and never
 _MOST_HELD = 1.0  # days beyond the first or the last temperature
 _BLOCKS = 72  # values that a long record is reduced to
@@ -53,7 +54,8 @@ def temperatures_at(days: Array, temperature: RawSeries, notes: list[str]) -> Ar
             )
         values = convert(values, temperature.unit, CELSIUS)
     real = (values >= COLDEST) & (values <= HOTTEST)
-    if real.mean() < 0.5:
+    # A wrong unit is wrong from the start. A thermistor that fails has worked until then.
+    if max(real.mean(), real[:_FIRST].mean()) < 0.5:
         raise CaseError.at(
             "readings.temperature",
             f"{quote(temperature.name)} is typically {np.median(values):.5g}, which is no gauge's"

@@ -23,6 +23,7 @@ from simulator.units.instruments import (
 
 # These are judgements.
 _HOTTEST_USUAL = 45.0  # °C: a lining is seldom warmer for long, and seldom colder than 45 °F
+_POSSIBLE = (-50.0, 212.0)  # in °C or in °F; a failed thermistor reads outside them
 _FAR_FROM_ZERO = 0.4  # ln(digits/zero): more than the whole range of a vibrating-wire cell
 _MOST_LOAD = 1.5  # overburdens
 _RESISTANCE = re.compile(r"[km]?(ohms?|ω)|res|resistance")
@@ -41,7 +42,9 @@ def with_temperature_unit(series: RawSeries, stated: str | None, notes: list[str
             fault = f"{quote(series.name)} is in {series.unit}, not {stated}; leave it out"
             raise CaseError.at("readings.temperature_unit", fault)
         return replace(series, unit=series.unit or stated)
-    words, typical = _words(series.name), float(np.median(series.values))
+    possible = series.values[(series.values > _POSSIBLE[0]) & (series.values < _POSSIBLE[1])]
+    words = _words(series.name)
+    typical = float(np.median(possible if len(possible) else series.values))
     advice = "set readings.temperature_unit"
     if any(map(_RESISTANCE.fullmatch, words)):
         raise CaseError.at(
