@@ -222,12 +222,12 @@ _CONSOLIDATION = Theory(
         ),
     ),
     limits=(
-        "In the consolidation model the load grows only where swelling clay yields, and nearly all"
-        " of that rests on clayload's own term in the undrained pore pressure. Little growth is no"
-        " proof that the load will not grow: for a drained tunnel in Boom Clay it gives none, where"
-        " the real load rose for years.",
-        "It leaves out the free surface, creep, dilation, softening, virgin compression, uneven"
-        " permeability, and drainage during the drive.",
+        "In the consolidation model the load grows only where swelling clay yields. Nearly all of"
+        " that growth rests on clayload's own term in the undrained pore pressure.",
+        "Little growth is no proof that the load will not grow. The model gives none for a drained"
+        " tunnel in Boom Clay, whose real load rose for years.",
+        "Consolidation leaves out creep, dilation, softening, virgin compression, uneven"
+        " permeability, drainage during the drive, and the squeeze from drawdown.",
     ),
     labels={
         "consolidation_convergence_m": "Consolidation, convergence",

@@ -211,12 +211,14 @@ SHORT_TERM = Theory(
         Equation(
             "Undrained ground",
             "e = y/2G for y ≤ su, else (su/2G)·exp(y/su − 1);  e = w/R,  y = σ0 − p",
-            "Unloading of a cylindrical cavity; σ0 is the total vertical stress at the axis",
+            "Unloading of a cylindrical cavity; w is the inward movement, and σ0 the total vertical"
+            " stress at the axis",
         ),
         Equation(
             "Lining",
             "p = K·(e − ei),  K = E·t/((1 − ν²)·R);  ei = volume loss/2, or e(λ·σ0)",
-            "A thin ring; p0 is where its line meets the ground's curve",
+            "A thin ring that is closed at a convergence ei; λ is the stress release. The short-term"
+            " load p0 satisfies this and the ground's curve",
         ),
         Equation(
             "On the ring",
