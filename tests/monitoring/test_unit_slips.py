@@ -82,3 +82,18 @@ def test_hertz_labelled_as_digits_and_the_reverse():
 def test_strain_in_each_unit(unit, value):
     found = record([value] * 3, quantity="strain", unit=unit, changes={"lining": LINING})
     assert found.pressure == pytest.approx([400] * 3)
+
+
+@pytest.mark.parametrize(
+    ("name", "is_doubted"),
+    [
+        *((name, True) for name in ("Therm1_R", "ThermR(2)", "R_therm", "R120_Rth")),
+        *((name, False) for name in ("R120_Therm", "Temp_R", "North_R_T", "Therm Ring 4")),
+    ],
+)
+def test_a_name_that_may_be_a_resistances_gets_a_warning(name, is_doubted):
+    temperature = {"name": name, "value": SEASON}
+    found = record(WARM, gauge=THERMAL, temperature=temperature)
+    assert found.pressure == pytest.approx(load())
+    assert ("resistance" in said(found)) == is_doubted
+    assert said(record(WARM, gauge=THERMAL, temperature=temperature, temperature_unit="C")) == ""

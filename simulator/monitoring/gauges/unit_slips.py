@@ -27,6 +27,10 @@ _POSSIBLE = (-50.0, 212.0)  # in °C or in °F; a failed thermistor reads outsid
 _FAR_FROM_ZERO = 0.4  # ln(digits/zero): more than the whole range of a vibrating-wire cell
 _MOST_LOAD = 1.5  # overburdens
 _RESISTANCE = re.compile(r"[km]?(ohms?|ω)|res|resistance")
+# Therm1_R or Rth2 is a resistance, unless R is for the right-hand side.
+_MAY_BE_RESISTANCE = re.compile(
+    r"(?<![a-z])((therm(istor)?|th|ntc)[\W\d_]*r|r[ _]?(therm(istor)?|th|ntc))(?![a-z])", re.I
+)
 _FAHRENHEIT = re.compile(r"(deg|temp|t|therm)?f|fahr(enheit)?")
 _ABSOLUTE = re.compile(r"p?abs|absolute|psia|[hkm]?paa|m?bara")
 _ZERO_TEMPERATURE = "readings.gauge.temperature_zero"
@@ -51,6 +55,11 @@ def with_temperature_unit(series: RawSeries, stated: str | None, notes: list[str
             "readings.temperature",
             f"by its name {quote(series.name)} is a thermistor's resistance; convert it to °C by"
             f" the maker's table. If it is a temperature already, {advice}",
+        )
+    if _MAY_BE_RESISTANCE.search(series.name):
+        notes.append(
+            f"{series.name} has no unit, and was taken as °C. If it is a thermistor's resistance,"
+            f" convert it by the maker's table; if not, {advice}."
         )
     named_fahrenheit = any(map(_FAHRENHEIT.fullmatch, words))
     if named_fahrenheit and typical > _HOTTEST_USUAL:
