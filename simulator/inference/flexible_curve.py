@@ -27,7 +27,7 @@ def smooth_columns(days: Array, means: Array, level: float) -> Array:
 
 
 def stage_columns(stages: Indices, means: Array, level: float) -> Array:
-    """Return likewise a constant, and a step of unknown size at each later stage (kPa)."""
+    """Return the prior's columns for a constant, and for a step at each later stage (kPa)."""
     columns = _size(means, level) * (stages[:, None] >= np.unique(stages))
     columns[:, 0] = level
     return floats(columns)

@@ -105,7 +105,7 @@ class Record:
 
     @cached_property
     def gauge_rates(self) -> dict[str, float | None]:
-        """The same for each gauge that still works, by name."""
+        """The current rate (kPa/day) of each gauge that still works, by name."""
         working = [gauge for gauge in self.gauges if not gauge.stopped]
         if len(self.gauges) == 1:
             return {gauge.name: self.rate for gauge in working}

@@ -91,7 +91,7 @@ class Design:
         return Sheared(thrust, np.abs(self._combined(forces, "shear")), resistance)
 
     def check_crushing(self, forces: Forces) -> Sheared:
-        """The same against the crushing of the struts, which alone counts next to a support."""
+        """Return the shear and the struts' crushing resistance, which counts next to a support."""
         assert self.cross_section
         thrust, force = self._combined(forces, "thrust"), np.abs(self._combined(forces, "shear"))
         most = shear.crushing(self.cross_section, self.fck)

@@ -48,7 +48,7 @@ def checks_table(
         (ratio, state), worst = found.place(check), found.worst(check)
         lateral, stage = checks.loading.ratios[ratio], states.stage[state]
         crown = checks.loading.crown_for(states.crown[state], stage, lateral)
-        loading = f", under {crown:.4g} kPa with λ = {lateral:.3g}" * (check != "flotation")
+        loading = "" if check == "flotation" else f", under {crown:.4g} kPa with λ = {lateral:.3g}"
         finding = f"{_forces_text(checks, check, worst)}{loading}, {when(states.day[state])}."
         return {"check": check, "utilisation": reported(worst.utilisation), "finding": finding}
 

@@ -83,7 +83,7 @@ class Curves:
         return np.asarray(found.take(draws, axis=1))
 
     def at(self, days: Array, stages: Indices, draws: Indices) -> Array:
-        """Return the same with the events added."""
+        """Return these draws' loads (kPa) with their events: a row for each age, in its stage."""
         loads = self.of_laws(days, stages, draws)
         if self.events.draws:
             loads += self.events.at(days).take(draws % DRAWS, axis=1)
