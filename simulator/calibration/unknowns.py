@@ -40,7 +40,7 @@ class Unknowns:
 
     def __init__(self, case: CalibrationCase, model: Model) -> None:
         self.case, self.model, self.priors = case, model, priors_of(case, model)
-        self._table = get_model(model).table
+        self._table, self._as_given = get_model(model).table, Lining(case)
         self._is_normal = np.array([p.family.endswith("normal") for p in self.priors.values()])
         self._ground_varies = any(not path.startswith(f"{self._table}.") for path in self.priors)
         law = case.relaxation if self._table == "relaxation" else None
@@ -58,7 +58,8 @@ class Unknowns:
 
     def lining(self, points: Array) -> Lining:
         """Return the variants of the tunnel that these points stand for."""
-        return Lining(self.case, sampling.from_points(self.priors, self.probabilities(points)))
+        values = sampling.from_points(self.priors, self.probabilities(points))
+        return self._as_given.with_values(values)
 
     def sampler(
         self,
@@ -101,7 +102,7 @@ class Unknowns:
         centre = ndtri(np.clip(self.probabilities(point[:, None]), 1e-9, 1 - 1e-9))
         steps = _DIFFERENCE_STEP * np.eye(len(point))
         values = sampling.from_points(self.priors, ndtr(centre + np.hstack([steps, -steps])))
-        lining = Lining(self.case, values)
+        lining = self._as_given.with_values(values)
         with np.errstate(invalid="ignore"):  # a step may cross into ground that cannot exist
             up, down = np.hsplit(pressures(lining, self.model, days), 2)
         return np.nan_to_num((up - down) / (2 * _DIFFERENCE_STEP))

@@ -24,10 +24,17 @@ class Variants:
     Stage 0 is the case as built, and the later stages follow in order of time.
     """
 
-    def __init__(self, case: LiningCase, values: Mapping[str, ArrayLike] | None = None) -> None:
+    def __init__(
+        self,
+        case: LiningCase,
+        values: Mapping[str, ArrayLike] | None = None,
+        *,
+        _case_numbers: dict[str, Any] | None = None,
+    ) -> None:
         self.case = case
         self.values = {path: floats(value) for path, value in (values or {}).items()}
-        self.numbers = geometry.numbers_of(case) | self.values
+        self._case_numbers = _case_numbers or geometry.numbers_of(case)
+        self.numbers = self._case_numbers | self.values
         self._order = sorted(range(len(case.stages)), key=lambda i: case.age(case.stages[i].at))
         self.stage_days = np.array([0.0, *(case.age(case.stages[i].at) for i in self._order)])
         self._strips: dict[int, StripLoading] = {}
@@ -38,10 +45,14 @@ class Variants:
         """Return the shape of the variants: () for a single tunnel."""
         return np.broadcast_shapes(*(value.shape for value in self.values.values()))
 
+    def with_values(self, values: Mapping[str, ArrayLike]) -> Self:
+        """Return other variants of the same case, without going through its tables again."""
+        return type(self)(self.case, values, _case_numbers=self._case_numbers)
+
     def take(self, rows: Any) -> Self:
         """Return the variants that an index, a slice or a mask picks."""
         values = {path: v[rows] if v.ndim else v for path, v in self.values.items()}
-        part = type(self)(self.case, values)
+        part = self.with_values(values)
         part._cache = {
             key: v.select_rows(rows) for key, v in self._cache.items() if hasattr(v, "select_rows")
         }
