@@ -1,3 +1,4 @@
+import io
 from xml.etree import ElementTree
 
 import pytest
@@ -75,6 +76,12 @@ def test_a_name_stays_text(name):
     result = simulator.run(metro(name=name))
     assert name in svg_text(result)
     assert export(result, "png").startswith(b"\x89PNG")
+
+
+def test_a_saved_sheet_is_laid_out_as_matplotlib_would():
+    result, plain = simulator.run(UNCERTAIN), io.BytesIO()
+    figures.figure(result).savefig(plain, format="png", metadata={"Software": None})
+    assert figures.render(result, "png") == plain.getvalue()
 
 
 def test_a_figure_is_the_same_each_time():

@@ -10,6 +10,7 @@ from typing import Any
 from matplotlib import rc_context
 from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from simulator.reports.figures.style import SETTINGS
 
@@ -31,10 +32,17 @@ class Sheet(Figure):
     Matplotlib makes ticks and chooses fonts only as it draws, so styling it once is not enough.
     """
 
+    _is_saving = False
+
     def draw(self, renderer: RendererBase) -> None:
         """Draw the figure in the shared look."""
         with styled():
-            super().draw(renderer)
+            # Saving draws twice: first only to lay the figure out, and then with no layout engine.
+            engine = self.get_layout_engine()
+            if self._is_saving and isinstance(engine, ConstrainedLayoutEngine):
+                engine.execute(self)
+            else:
+                super().draw(renderer)
 
     def savefig(self, *args: Any, **options: Any) -> None:
         """Save the figure in the shared look, by default at 140 dpi."""
@@ -45,7 +53,11 @@ class Sheet(Figure):
         """Return the figure as a PNG or an SVG that is the same on every run."""
         out = io.BytesIO()
         metadata = {"Date": None, "Creator": None} if extension == "svg" else {"Software": None}
-        self.savefig(out, format=extension, metadata=metadata)
+        self._is_saving = True
+        try:
+            self.savefig(out, format=extension, metadata=metadata)
+        finally:
+            self._is_saving = False
         return out.getvalue()
 
     def _repr_png_(self) -> bytes:
