@@ -13,6 +13,7 @@ from simulator.io.files import shortage
 from worker.cli import cases, jobs, operations, readings, schedules, tokens
 from worker.cli.output import say
 from worker.errors import NotFoundError, SettingsError
+from worker.start_up import defer_full_collections
 
 app = typer.Typer(
     help="Forecast the load on a tunnel lining in clay. To start: clayload example",
@@ -59,6 +60,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if arguments is None else arguments)
     # The matrices are small, and starting a thread for each core costs more than it gains.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    defer_full_collections()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")

@@ -4,6 +4,8 @@ import argparse
 import os
 import sys
 
+from worker.start_up import defer_full_collections
+
 _THREAD_SETTINGS = (
     "OMP_NUM_THREADS",
     "OPENBLAS_NUM_THREADS",
@@ -28,6 +30,7 @@ def main() -> None:
     # Celery and its parts read these all over. Any that are set were meant for another project.
     for name in [name for name in os.environ if name.startswith(_FOREIGN_SETTINGS)]:
         del os.environ[name]
+    defer_full_collections()
     from simulator.errors import ClayloadError
     from worker.queue.notifier import register_addresses
     from worker.queue.supervisor import Supervisor

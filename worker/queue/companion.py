@@ -9,6 +9,7 @@ import time
 
 from worker.queue.logs import configure_logging
 from worker.settings import Settings
+from worker.start_up import defer_full_collections
 
 _RESTART_SECONDS = 5
 _PARENT_SECONDS = 0.2
@@ -56,6 +57,7 @@ def begin() -> Settings:
     """Set this process up as a companion, and return its worker's settings."""
     for number in (signal.SIGINT, signal.SIGHUP):
         signal.signal(number, signal.SIG_IGN)  # These are for the worker to act on.
+    defer_full_collections()
     settings = Settings.from_env()
     configure_logging(settings)
     return settings
