@@ -4,6 +4,7 @@ import importlib
 import pkgutil
 import re
 import socket
+import ssl
 import subprocess
 import sys
 from contextlib import contextmanager
@@ -23,10 +24,11 @@ AS_BROWSER = {"Accept": "text/html"}
 LOGGER_FILE = bundled_folder("examples") / "synthetic-logger.csv"
 AWKWARD_NAMES = ["<script>alert(1)<\\script>", "=1+1", "$x^{", 'a"; b=\\ 50% #1?', "隧道 412"]
 PROGRAMS = Path(sys.executable).parent
+_TRUSTING_NOBODY = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)  # spares each client a file of roots
 
 
 def client_of(address):
-    return httpx.Client(base_url=address, trust_env=False, timeout=60)
+    return httpx.Client(base_url=address, trust_env=False, timeout=60, verify=_TRUSTING_NOBODY)
 
 
 @contextmanager

@@ -2,7 +2,7 @@
 
 import asyncio
 
-from fastapi import FastAPI
+from fastapi import APIRouter, FastAPI
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from simulator._version import __version__
@@ -20,6 +20,12 @@ from worker.web.pages.uploads import Uploads
 from worker.web.results import figures
 from worker.web.results.cache import ResultCache, Results
 
+# Every application shares these, since FastAPI analyses a route anew wherever it is included.
+_ROUTER = APIRouter(generate_unique_id_function=lambda route: route.name)
+_ROUTER.include_router(api.router)
+_ROUTER.include_router(pages.router, include_in_schema=False)
+_ROUTER.include_router(assets.router, include_in_schema=False)
+
 
 def create_app(service: Service) -> FastAPI:
     """Build the application, guarded by the service's tokens if it has any."""
@@ -30,7 +36,6 @@ def create_app(service: Service) -> FastAPI:
         docs_url=None,  # both of FastAPI's viewers load scripts from another host
         redoc_url=None,
         redirect_slashes=False,
-        generate_unique_id_function=lambda route: route.name,
     )
     app.state.service = service
     app.state.health = SharedCall(service.health)
@@ -41,9 +46,7 @@ def create_app(service: Service) -> FastAPI:
     app.state.results = Results(service, ResultCache(app.state.heavy_work))
 
     app.router.routes.insert(0, figures.ROUTE)
-    app.include_router(api.router)
-    app.include_router(pages.router, include_in_schema=False)
-    app.include_router(assets.router, include_in_schema=False)
+    app.router.routes.extend(_ROUTER.routes)
     describe_cases(app, is_secured=service.tokens.required)
     failures.install(app)
 
