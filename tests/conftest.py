@@ -13,6 +13,8 @@ pytest_plugins = ["tests.support.commands", "tests.support.fixtures", "tests.sup
 # The tests keep every core busy, so BLAS's threads would only spin. NumPy reads this on import.
 for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(name, "1")
+# glibc would hand NumPy's temporary arrays back to the system, and fault them in again each time.
+os.environ.setdefault("MALLOC_TOP_PAD_", str(64 * 2**20))
 # Many containers forbid bytecode, and each process that a test starts would compile clayload again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 sys.dont_write_bytecode = False
@@ -39,8 +41,16 @@ def _away_from_the_users_data(tmp_path_factory):
         yield
 
 
-def pytest_collection_finish():
-    gc.freeze()  # What is imported by now stays, so the collector need not walk it again and again.
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    """Keep the garbage collector off what is imported, which stays."""
+    gc.disable()
+    try:
+        return (yield)
+    finally:
+        gc.freeze()
+        gc.set_threshold(5000)
+        gc.enable()
 
 
 def _fail_a_skip_in_ci(report):

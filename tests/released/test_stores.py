@@ -9,6 +9,7 @@ import zipfile
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import numpy as np
@@ -17,7 +18,7 @@ import pytest
 from sqlalchemy import MetaData, create_engine
 
 import simulator
-from simulator.reports import MEDIA_TYPES
+from simulator.reports import MEDIA_TYPES, figures
 from simulator.reports.figures import drawings
 from tests.released import stores
 from tests.support.jobs import finished, run_here
@@ -134,7 +135,30 @@ def test_everything_reads_as_the_release_read_it(dump, service):
         assert {field: found[name][field] for field in fields} == fields, name
 
 
+@pytest.fixture(scope="module")
+def pictures():
+    return {}
+
+
+@pytest.fixture
+def drawn_once(pictures, monkeypatch):
+    """Draw the same figures of the same result only once, whichever page or store asks."""
+    draw = figures._sheet
+
+    def sheet(result, chosen, title=""):
+        def to_bytes(extension):
+            key = repr((result.to_dict(), [each.title for each in chosen], title, extension))
+            if key not in pictures:
+                pictures[key] = draw(result, chosen, title).to_bytes(extension)
+            return pictures[key]
+
+        return SimpleNamespace(to_bytes=to_bytes)
+
+    monkeypatch.setattr(figures, "_sheet", sheet)
+
+
 @pytest.mark.slow
+@pytest.mark.usefixtures("drawn_once")
 def test_every_result_exports_and_every_page_shows(service):
     with served(service) as client:
 

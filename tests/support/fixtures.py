@@ -1,12 +1,15 @@
 """Fixtures for tests of the service. A test that asks for `settings` runs in both modes."""
 
+import shutil
 from contextlib import ExitStack
 
 import pytest
 
 from tests.support.disks import Disk
 from tests.support.servers import MissingProgramError, PgBouncer, Postgres, Redis, until
+from worker.service import Service
 from worker.settings import Settings
+from worker.store.database import Database
 
 
 def _running(server_type, *arguments):
@@ -51,15 +54,36 @@ def embedded_settings(tmp_path):
     return Settings(home=tmp_path / "home")
 
 
-@pytest.fixture
-def server_settings(tmp_path, postgres, redis_server):
-    """An empty, migrated PostgreSQL database, and a Redis of the test's own."""
-    from worker.service import Service
-
-    settings = Settings(tmp_path / "home", postgres.new_database(), redis_server.url)
+def _migrated(settings):
     with Service(settings) as service:
         service.upgrade()
     return settings
+
+
+@pytest.fixture(scope="session")
+def migrated_postgres(tmp_path_factory, postgres):
+    """The URL of an empty store. A copy is quicker to make than the migrations are to run."""
+    return _migrated(Settings(tmp_path_factory.mktemp("pg"), postgres.new_database())).database_url
+
+
+@pytest.fixture(scope="session")
+def with_store(tmp_path_factory):
+    """Gives back settings, with a copy of an empty store if they name a file that is missing."""
+    empty = _migrated(Settings(tmp_path_factory.mktemp("empty"))).database_file
+
+    def provide(settings):
+        if (file := settings.database_file) and not file.exists():
+            file.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(empty, file)
+        return settings
+
+    return provide
+
+
+@pytest.fixture
+def server_settings(tmp_path, postgres, migrated_postgres, redis_server):
+    """An empty, migrated PostgreSQL database, and a Redis of the test's own."""
+    return Settings(tmp_path / "home", postgres.new_database(migrated_postgres), redis_server.url)
 
 
 ONE_DATABASE = pytest.mark.parametrize("settings", ["embedded"], indirect=True)
@@ -72,18 +96,14 @@ def settings(request):
 
 
 @pytest.fixture
-def service(settings):
-    from worker.service import Service
-
-    with Service(settings) as service:
+def service(settings, with_store):
+    with Service(with_store(settings)) as service:
         yield service
 
 
 @pytest.fixture
-def database(settings):
-    from worker.store.database import Database
-
-    database = Database(settings)
+def database(settings, with_store):
+    database = Database(with_store(settings))
     yield database
     database.close()
 

@@ -183,11 +183,12 @@ class Postgres(_Server):
             return True
         return False
 
-    def new_database(self):
-        """Create an empty database, and return its URL."""
+    def new_database(self, like=None):
+        """Create a database, empty or a copy of the one at the URL `like`, and return its URL."""
+        template = like.rpartition("/")[2] if like else "template1"
         name = f"test_{secrets.token_hex(6)}"
         with psycopg.connect(self.url(), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name}")
+            connection.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
         return self.url(name)
 
 

@@ -29,8 +29,8 @@ def api(service):
 
 
 @pytest.fixture
-def idle_service(embedded_settings):
-    with Service(embedded_settings) as service:
+def idle_service(embedded_settings, with_store):
+    with Service(with_store(embedded_settings)) as service:
         yield service
 
 
