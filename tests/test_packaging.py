@@ -81,6 +81,7 @@ def test_a_git_url(repository, tmp_path):
     install_and_submit(f"git+{repository.as_uri()}", tmp_path)
 
 
+@pytest.mark.slow
 def test_every_import_is_a_declared_and_pinned_dependency():
     def names(lines):
         return {re.split(r"[^\w.-]", line)[0].lower().replace("_", "-") for line in lines}

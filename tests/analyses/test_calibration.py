@@ -42,6 +42,7 @@ def usual():
     return calibrate(changes={"limit.pressure": 425, "tunnel.built": "2019-03-04"})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["arch", "terzaghi"])
 def test_a_clean_record_that_levels_off_gives_back_all_three_constants(model):
     law = {"relaxation": {"alpha": 0.9, "beta": 0.2, "floor": 0.5, "t0": 1}}
@@ -97,6 +98,7 @@ def test_the_back_test_sees_only_the_early_readings(usual):
     assert checks(shifted)["The early readings predict the later ones"] is False
 
 
+@pytest.mark.slow
 def test_the_same_seed_gives_the_same_result_and_another_nearly_so():
     first = calibrate()
     other = calibrate(changes={"uncertainty.seed": 7})
@@ -140,6 +142,7 @@ def test_a_ground_input_is_updated_too():
     assert noted(result, "Held fixed, so the band carries no doubt about them: beta, floor")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("law", "fitted", "wide"),
     [
@@ -233,6 +236,7 @@ def test_progress_never_goes_back():
     assert np.diff(shares).min() > -1e-12
 
 
+@pytest.mark.slow
 @settings(max_examples=15, deadline=None)
 @given(forecasts(), st.lists(between(0.01, 1.3), min_size=3, max_size=60), between(1e-3, 300))
 def test_any_record_on_any_tunnel_gives_a_sound_band_and_a_case_that_runs(case, shares, step):

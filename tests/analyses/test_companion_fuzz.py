@@ -105,6 +105,7 @@ def assert_in_range(result):
         assert 0 < summary["min_friction_angle_deg"] <= summary["max_friction_angle_deg"] < 90
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", GAPS)
 def test_every_case_is_refused_or_answered_in_full(kind):
     answered = 0

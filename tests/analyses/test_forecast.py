@@ -79,6 +79,7 @@ def test_under_constant_loading_the_load_never_falls_nor_exceeds_the_overburden(
         assert np.all(pressure <= np.array(found["overburden_kpa"]) + 1e-9)
 
 
+@pytest.mark.slow
 @given(forecasts(), between(0.01, 0.99))
 def test_the_limit_day_is_where_the_history_crosses_the_limit(case, share):
     case = changed(case, {"time": {"at": [1e-6, 1e5]}})

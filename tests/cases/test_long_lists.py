@@ -49,6 +49,7 @@ VALUES = st.recursive(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(VALUES)
 def test_a_long_list_is_copied_as_a_short_one_is(value):

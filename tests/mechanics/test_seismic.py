@@ -131,6 +131,7 @@ def test_a_passive_plane_can_pass_into_tension_under_a_very_steep_apparent_slope
     assert wall.thrust(State.ACTIVE).normal == 0
 
 
+@pytest.mark.slow
 @given(walls(), states)
 def test_resultants_equal_adaptive_quadrature(wall, state):
     top, bottom = np.minimum(wall.compression(state), wall.height)

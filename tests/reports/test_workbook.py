@@ -38,6 +38,7 @@ def chart_of(result):
     return chart, headings, rows
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", example_names())
 def test_every_example_has_all_its_values_and_a_chart(name):
     result = example(name)

@@ -72,6 +72,7 @@ def filled(kind):
     return values
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "other"), PAIRS)
 def test_a_case_comes_back_whole_from_every_other_kind(change, kind, other):
     before = change(filled(kind), kind)
