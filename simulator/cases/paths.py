@@ -6,6 +6,7 @@ from typing import Annotated, Any, get_args, get_origin
 
 from simulator.cases.base import Case, CaseTable
 from simulator.cases.fields import Quantity, When
+from simulator.errors import ordinal
 
 
 def split(path: str) -> list[str]:
@@ -106,3 +107,9 @@ def unit_at(schema: type[Case], path: str) -> str:
     """Return the base unit of a field; empty if it has none."""
     quantity = quantity_at(schema, path)
     return quantity.dimension.unit if quantity else ""
+
+
+def no_such_item(steps: Sequence[str], index: str) -> str:
+    """Word the fault of a key that reaches past the end of the list at `steps`."""
+    path = ".".join(steps)
+    return f"{path} has no {ordinal(int(index))} entry; in a key, the first is {path}.0"

@@ -1,6 +1,7 @@
 """The times at which a forecast gives the load, and their dates."""
 
 from collections.abc import Mapping
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import ArrayLike
 from simulator.arrays import Array, floats
 from simulator.cases.forecast import LiningCase
 from simulator.units.conversion import DAYS_PER_YEAR
-from simulator.wording import age_text
+from simulator.wording import age_text, day_text
 
 _ROUND_AGES = (1 / 24, 1.0, 7.0, 30.0, *(DAYS_PER_YEAR * years for years in (1, 10, 50, 100)))
 _MOST_CHOSEN = 12  # up to this many of the case's own times are all milestones
@@ -48,6 +49,11 @@ def _milestone_days(case: LiningCase, days: Array) -> Array:
         return days
     chosen = {*_ROUND_AGES, *(case.age(stage.at) for stage in case.stages), days[0], days[-1]}
     return floats(sorted(day for day in chosen if days[0] <= day <= days[-1]))
+
+
+def moment_text(day: float, built: datetime | None) -> str:
+    """Word an age (days) as its date if the case tells it, or else as "1.5 years"."""
+    return age_text(day) if built is None else day_text(day, built)
 
 
 def dates_of(case: LiningCase, days: ArrayLike, name: str = "date") -> dict[str, Any]:

@@ -8,6 +8,7 @@ import numpy as np
 from simulator.arrays import Array, Indices
 from simulator.cases.monitoring import ENSEMBLE, CalibrationCase, MonitoringCase
 from simulator.inference.percentiles import robust_sd
+from simulator.loads.ages import moment_text
 from simulator.loads.lining import Lining
 from simulator.loads.registry import Model
 from simulator.monitoring.events import Change, no_event
@@ -18,10 +19,11 @@ from simulator.monitoring.staleness import up_to_date
 from simulator.monitoring.triggers import persists, trigger_checks
 from simulator.status import Check
 from simulator.units.conversion import DAYS_PER_YEAR
-from simulator.wording import age_text, share_text
+from simulator.wording import age_text, day_text, share_text
 
 # The thresholds below are judgements, and come from no standard.
 _WATCHED_CHANCE = 0.05  # the chance of reaching the limit that calls for a watch
+_YEAR_ALONE = 5 * DAYS_PER_YEAR  # the age from which a forecast's date has no month
 _LEAST_SHARE = 0.1  # of the overburden: the least load that the ensemble is taken to expect
 # For readings that are clearly over the ceiling: times their scatter, and a share of the load.
 _NOISE_SDS, _LEAST_EXCESS = 3, 0.03
@@ -79,8 +81,8 @@ def _within_band(case: MonitoringCase, record: Record, bands: Mapping[Model, Ban
     statement, model = "The latest readings lie in the band", selected_model(case)
     sides = {name: band.side(record.pressure)[record.latest] for name, band in bands.items()}
     side, band = sides[model], bands[model]
-    owner = phrase_of(model)
-    where = f"the band of {owner}, now {band.low[-1]:.4g} to {band.high[-1]:.4g} kPa"
+    name = "the expected band" if model == ENSEMBLE else f"the band of {phrase_of(model)}"
+    where = f"{name}, now {band.low[-1]:.4g} to {band.high[-1]:.4g} kPa"
     last = f"{record.pressure[-1]:.4g} kPa"
     for direction, word in ((1, "above"), (-1, "below")):
         if persists(outside := side == direction):
@@ -88,8 +90,9 @@ def _within_band(case: MonitoringCase, record: Record, bands: Mapping[Model, Ban
                 f"Of the latest {len(side):,} readings, {outside.sum():,} lie {word} {where};"
                 f" the last is {last}."
             )
-            for other in (name for name in sides if not sides[name].any()):
-                finding += f" They fit {phrase_of(other)}; see monitoring.model."
+            for other in (each for each in sides if not sides[each].any()):
+                which = "the forecast by all laws" if other == ENSEMBLE else phrase_of(other)
+                finding += f" They fit {which}; see monitoring.model."
             return Check(statement, False, finding, "alert" if direction > 0 else "watch")
     if side[-1]:
         finding = f"The last reading, {last}, lies outside {where}. It may be a spike."
@@ -102,14 +105,12 @@ def _forecast_under_limit(case: MonitoringCase, summary: Mapping[str, Any]) -> C
     statement, model = "The forecast stays under the limit", selected_model(case)
     day = float(summary[f"{model}_limit_day"])
     chance = summary.get(f"{model}_limit_probability")
-    subject = f"By {phrase_of(model)}, the limit of {float(summary['limit_kpa']):.4g} kPa"
+    the = "The" if model == ENSEMBLE else f"By {phrase_of(model)}, the"
+    subject = f"{the} limit of {float(summary['limit_kpa']):.4g} kPa"
     life = f"within the design life of {age_text(case.last_day)}"
     if np.isfinite(day):
         odds = "" if chance is None else f" (a chance of {share_text(chance)})"
-        size = DAYS_PER_YEAR if day >= DAYS_PER_YEAR else 1.0
-        about = f"about {age_text(size * float(f'{day / size:.2g}'))}"
-        when = about if model == ENSEMBLE else age_text(day)
-        finding = f"{subject} is reached at {when}, {life}{odds}."
+        finding = f"{subject} is reached {_limit_time(case, day)}, {life}{odds}."
         return Check(statement, False, finding, "alert")
     if not chance:
         return Check(statement, True, f"{subject} is not reached {life}.")
@@ -117,6 +118,17 @@ def _forecast_under_limit(case: MonitoringCase, summary: Mapping[str, Any]) -> C
     if chance < _WATCHED_CHANCE:
         return Check(statement, True, finding)
     return Check(statement, False, finding, "alert" if chance >= 0.5 else "watch")
+
+
+def _limit_time(case: MonitoringCase, day: float) -> str:
+    """Word when the limit is reached, no more closely than a forecast can tell."""
+    size = DAYS_PER_YEAR if day >= DAYS_PER_YEAR else 1.0
+    about = f"about {age_text(size * float(f'{day / size:.2g}'))}"
+    age = about if selected_model(case) == ENSEMBLE else age_text(day)
+    if case.tunnel.built is None:
+        return f"at {age}"
+    date = day_text(day, case.tunnel.built)[: 4 if day > _YEAR_ALONE else 7]
+    return f"around {date}, at an age of {age}"
 
 
 def _plausible(case: MonitoringCase, record: Record) -> Check:
@@ -176,8 +188,9 @@ def _not_falling(case: MonitoringCase, record: Record) -> Check:
     if not drop:
         return Check(statement, True, "There is no lasting fall beyond scatter and season.")
     finding = (
-        f"The readings fall with time, by {drop:.3g} kPa since about {age_text(day)}. These models"
-        " cannot give that under constant loading. Look for unloading, drift or a wrong sign."
+        f"The readings fall with time, by {drop:.3g} kPa since about"
+        f" {moment_text(day, case.tunnel.built)}. No model gives that under constant loading. Look"
+        " for unloading, drift or a wrong sign."
     )
     return Check(statement, False, finding, "watch")
 

@@ -28,8 +28,8 @@ def selected_model_in(values: Mapping[str, Any]) -> Model:
 
 
 def phrase_of(model: Model) -> str:
-    """Name a load model or the ensemble, for use within a sentence."""
-    return "the ensemble" if model == ENSEMBLE else get_model(model).phrase
+    """Name a load model or the ensemble, which is "the forecast", for use within a sentence."""
+    return "the forecast" if model == ENSEMBLE else get_model(model).phrase
 
 
 def check_selected_model(case: MonitoringCase, offered: Sequence[Model]) -> None:

@@ -1,5 +1,6 @@
 """What changed between two versions of a case, in words that name the section and the gauge."""
 
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from typing import Any
@@ -7,8 +8,11 @@ from typing import Any
 from simulator.analyses.registry import get_kind, kind_name
 from simulator.cases import paths
 from simulator.cases.base import Case
-from simulator.errors import CaseError
+from simulator.errors import CaseError, place_text
+from simulator.reports.labels import label_of, unit_of
+from simulator.runs.diff import Change
 from simulator.runs.register import TITLES
+from simulator.runs.sections.statuses import STATUSES
 from simulator.runs.sections.table import read_entries
 from simulator.wording import count_text, number_text
 
@@ -51,6 +55,24 @@ def change_text(label: str, before: Any, after: Any) -> str:
     if _text(before) == _text(after):
         return f"{label} changed"
     return f"{label} from {_text(before)} to {_text(after)}"
+
+
+def changed_thing(kind: str, change: Change) -> str:
+    """Word what differs between two runs, in the labels that a result of this kind has."""
+
+    def label(name: str) -> str:
+        return label_of(kind, name) + (f" ({unit})" if (unit := unit_of(name)) else "")
+
+    if change.section == "summary":
+        return label(change.name)
+    if change.section == "section" and (match := re.fullmatch(r"(.+): ([\w.]+)", change.name)):
+        return change.name if change.before in STATUSES else f"{match[1]}: {label(match[2])}"
+    if change.section == "table" and (match := re.fullmatch(r"(\w+)(?:\.(\w+))?(.*)", change.name)):
+        column = f": {label(match[2])}" if match[2] else ""
+        return label_of(kind, match[1]) + column + match[3]
+    # A section or a gauge already stands by its name, which may be a number.
+    by_name = re.match(r"(sections|gauges|sweep)\.", change.name)
+    return change.name if by_name else place_text(change.name)
 
 
 def _subjects(

@@ -7,13 +7,23 @@ from dataclasses import dataclass
 from typing import Any
 
 from simulator.analyses.registry import get_kind, kind_name, kind_of
+from simulator.errors import ordinal
 from simulator.result import Result
 from simulator.runs.inputs import typed_text
 from simulator.runs.register import has_gauges, read_register
 from simulator.runs.sections.statuses import ERROR, sections_of, status_changes, statuses_of
 from simulator.runs.sections.table import has_sections, read_entries
+from simulator.wording import number_text
 
 _ROUNDING = 1e-12  # numbers that differ by less than this share are the same
+# The columns that tell a row from the others, the best first.
+_ROW_NAMES = {
+    **dict.fromkeys(("gauge", "title", "parameter", "method", "check"), "for {}"),
+    "date": "on {}",
+    "age": "at {}",
+    "time_day": "on day {}",
+    "time": "at time {}",
+}
 
 
 @dataclass(frozen=True)
@@ -118,7 +128,7 @@ def _changed(part: str, a: Mapping[str, Any], b: Mapping[str, Any]) -> Iterator[
         before, after = a.get(name), b.get(name)
         if isinstance(before, list) and isinstance(after, list) and len(before) == len(after):
             if rows := _differing(before, after):
-                yield _list_change(part, name, before, after, rows)
+                yield _list_change(part, name, before, b, rows)
         elif not _same(before, after):
             yield Change(part, name, _shown(before), _shown(after), _difference(before, after))
 
@@ -135,11 +145,24 @@ def _table_changes(a: Result, b: Result) -> Iterator[Change]:
             )
 
 
-def _list_change(part: str, name: str, a: list[Any], b: list[Any], rows: list[int]) -> Change:
-    """Describe two lists by the item that differs most."""
+def _list_change(
+    part: str, name: str, a: list[Any], after: Mapping[str, Any], rows: list[int]
+) -> Change:
+    """Describe two lists by the item that differs most. The second is `after[name]`."""
+    b = after[name]
     row = max(rows, key=lambda row: abs(_difference(a[row], b[row]) or 0))
-    where = f"{name} ({len(rows):,} of {len(a):,} differ, most at item {row})"
+    where = f"{name} ({len(rows):,} of {len(a):,} differ, most {_row_text(name, after, row)})"
     return Change(part, where, a[row], b[row], _difference(a[row], b[row]))
+
+
+def _row_text(name: str, lists: Mapping[str, Any], row: int) -> str:
+    """Word a row of the list `name` by the date, name or age that stands beside it."""
+    table = name.rpartition(".")[0]
+    for key, words in _ROW_NAMES.items():
+        beside = lists.get(f"{table}.{key}")
+        if isinstance(beside, list) and len(beside) == len(lists[name]) and beside[row] is not None:
+            return words.format(number_text(beside[row], 4))
+    return f"in the {ordinal(row)}"
 
 
 def _differing(a: list[Any], b: list[Any]) -> list[int]:

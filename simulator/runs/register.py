@@ -15,7 +15,7 @@ from simulator.cases.base import Case
 from simulator.cases.gauges import FIT, MOST_GAUGES, Gauge, Reset, Span, is_blank, yes_or_no
 from simulator.cases.readings import GaugeReadings, holds_several, listed
 from simulator.cases.validation import MOST_PROBLEMS, validate
-from simulator.errors import CaseError, Problem, quote
+from simulator.errors import CaseError, Problem, RowProblem, ordinal, quote
 from simulator.wording import list_text
 
 Row = dict[str, Any]
@@ -87,11 +87,10 @@ def read_register(given: Any) -> list[Row]:
             rows.append(row := _row(typed))
             first = first_named.setdefault((folded(row.get("section", "")), row["name"]), index)
             if first != index:
-                twice = f"{quote(row['name'])} is also the name of gauges.{first}"
+                twice = f"{quote(row['name'])} is also the name of the {ordinal(first)} gauge"
                 raise CaseError.at("name", f"{twice}; list each gauge once")
         except CaseError as error:
-            at = f"gauges.{index}"
-            problems += [Problem(f"{at}.{p.field}".rstrip("."), p.message) for p in error.problems]
+            problems += [RowProblem.of(each, "gauges", index, typed) for each in error.problems]
         if len(problems) >= MOST_PROBLEMS:
             break
     if problems:

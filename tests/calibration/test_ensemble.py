@@ -96,7 +96,7 @@ def test_the_band_widens_with_reach_and_gives_the_chance_and_the_day_of_the_limi
     assert summary["ensemble_limit_day"] == pytest.approx(np.interp(335, middle, days), rel=0.03)
     assert summary["ensemble_limit_day_p05"] == pytest.approx(np.interp(335, high, days), rel=0.03)
     assert summary["status"] == "alert"
-    assert "By the ensemble" in summary["status_reasons"]
+    assert summary["status_reasons"].startswith("The limit of 335 kPa")
 
 
 def test_it_leads_the_report_and_the_models_are_shown_as_conditional(rising):

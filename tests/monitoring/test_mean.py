@@ -85,9 +85,9 @@ def test_gauges_that_disagree_call_for_a_watch():
         ([gauge(DAYS[:300]), gauge(DAYS[400:])], {}, "never read at the same time"),
         ([load(), load()], {"gauge": {"factor": [1, -1], "zero": 0}}, 'for "gauge 2", the load'),
         ([load(), load()], {"gauge": {"zero": [1, 2, 3]}}, "there are 2 gauges"),
-        ([load(), load()[:5]], {}, "readings.value.1: has 5 entries"),
-        ([load(), 5], {}, "readings.value.1"),
-        ([{"file": "gauge.csv"}], {}, "readings.value.0"),
+        ([load(), load()[:5]], {}, "readings.value, 2nd gauge: has 5 entries"),
+        ([load(), 5], {}, "readings.value, 2nd gauge"),
+        ([{"file": "gauge.csv"}], {}, "readings.value, 1st gauge"),
         ([load()] * 17, {}, "limit of 16"),
     ],
 )

@@ -129,7 +129,7 @@ def test_a_tunnel_names_its_faulty_gauge(tunnel):
     assert gauges["section"] == ["R1080"] * 4 + ["R360"] * 4 + ["R120"] * 4
     assert [row for row, health in enumerate(gauges["health"]) if health != "sound"] == [5]
     assert tunnel.summary["faulty_gauges"] == 1
-    assert "Faulty gauges: LS falling away since 2020-0" in tunnel.summary["status_reasons"]
+    assert "gauges: in R360, LS falling away since 2020-0" in tunnel.summary["status_reasons"]
     assert tunnel.tables["reasons"]["check"] == ["LS does not fall away"]
     assert b"Faulty gauge" in figures.render(tunnel, "svg")
 

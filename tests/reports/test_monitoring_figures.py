@@ -28,10 +28,10 @@ def test_a_calibration_shows_its_band_its_limit_and_the_back_test():
     sheet = render(result, "svg").decode()
     for words in (
         "status alert",
-        "Ensemble, 5 to 95 %",
-        "Ensemble at the limit",
+        "Forecast, 5 to 95 %",
+        "Forecast at the limit",
         "Arch, if this law holds",
-        "Hyperbola, RMSE",
+        "Hyperbola, misfit",
         "Prior",
     ):
         assert words in sheet

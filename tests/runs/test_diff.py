@@ -1,8 +1,11 @@
+import re
+
 import pytest
 
 import simulator
+from simulator.reports.edits import changed_thing
 from simulator.runs.diff import Change, compare
-from tests.support.cases import METRO, metro
+from tests.support.cases import METRO, changed, metro
 
 
 def changes(a, b):
@@ -29,10 +32,22 @@ def test_inputs_summary_tables_and_warnings_are_compared():
 def test_one_changed_item_of_a_long_list_is_found():
     before, after = ({"readings": {"value": [*range(50), last]}} for last in (1, 4))
     (change,) = compare(before, None, after, None)
-    assert change == Change("input", "readings.value (1 of 51 differ, most at item 50)", 1, 4, 3)
+    assert change == Change("input", "readings.value (1 of 51 differ, most in the 51st)", 1, 4, 3)
 
 
 def test_tables_of_another_length_are_compared_by_their_length():
     assert Change("table", "history, rows", 200, 9, -191) in changes(
         METRO, metro({"time.points": 9})
     )
+
+
+def test_a_change_is_worded_by_labels_and_dates():
+    before = metro({"tunnel.built": "2019-03-04"})
+    found = changes(before, changed(before, {"ground.overlying.0.thickness": "5 m"}))
+    texts = [changed_thing("forecast", change) for change in found]
+    assert {"ground, 1st layer, thickness", "Arch, final pressure (kPa)"} <= set(texts)
+    dated = r"Load history: Arch \(kPa\) \(200 of 200 differ, most on \d{4}-\d\d-\d\d\)"
+    assert any(re.fullmatch(dated, text) for text in texts)
+    assert not [text for text in texts if "_" in text]
+    ring = Change("section", "R1: arch_final_kpa", 1.0, 2.0, 1.0)
+    assert changed_thing("forecast", ring) == "R1: Arch, final pressure (kPa)"

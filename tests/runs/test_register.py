@@ -154,9 +154,15 @@ def test_a_bad_row_spoils_only_its_own_ring(folder, keys, named, source):
         ({"gauges": rows()}, "in 2 rings.* has no sections"),
         ({"sections": SECTIONS, "gauges": edited(rows(), 0, section="R11")}, 'did you mean "R1"'),
         ({"sections": SECTIONS, "gauges": edited(rows(), 0, section="")}, "has no section"),
-        ({"gauges": edited(rows("R1"), 1, name="B_crown")}, "gauges.1.name: .* also the name"),
-        ({"gauges": edited(rows("R1"), 1, factr=1)}, "gauges.1.factr: .*did you mean factor"),
-        ({"gauges": [{"zero": 1}]}, "gauges.0.name: missing"),
+        (
+            {"gauges": edited(rows("R1"), 1, name="B_crown")},
+            'gauge "B_crown", name: .* also the name',
+        ),
+        (
+            {"gauges": edited(rows("R1"), 1, factr=1)},
+            'gauge "A_invert", factr: .*did you mean factor',
+        ),
+        ({"gauges": [{"zero": 1}]}, "1st gauge, name: missing"),
         ({"gauges": [{"name": n} for n in range(17)]}, "limit of 16"),
         ({"gauges": "register.csv"}, "opens no files"),
         ({"gauges": rows("R1"), "readings": {"series": "A_invert"}}, "register names the gauges"),

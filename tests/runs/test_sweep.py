@@ -126,7 +126,7 @@ def steps(count):
         ({"relaxation.beta": steps(1)}, "2 or more"),
         ({"relaxation.beta": [-1, -2]}, "relaxation.beta: -1 is outside"),
         ({"tunnel.cover": {"from": "1 kPa", "to": 2, "steps": 2}}, "needs a length"),
-        ({"ground.overlying[1].thickness": [1]}, "has no item 1"),
+        ({"ground.overlying[1].thickness": [1]}, "has no 2nd entry"),
         ({"ground": [1]}, "single input"),
         ({"kind": ["sand"]}, "single input"),
         ({"relaxation.beta": steps(10**12)}, "limit of 1,000,000"),

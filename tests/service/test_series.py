@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import simulator
 from simulator import CaseError
+from simulator.readings import ReadOptions
 from simulator.runs.plan import prepare
 from tests.support.jobs import comparison, dated, elapsed, run_here
 from worker.errors import ConflictError, NotFoundError
@@ -152,3 +153,18 @@ def test_a_series_is_deleted_only_when_nothing_needs_it(service):
     service.jobs.delete(job.id)
     service.series.delete("crown")
     assert service.series.list() == ()
+
+
+def test_a_stored_gauge_that_has_died_is_a_note_in_a_file_that_has_other_readings(service):
+    def download(*rows):
+        text = "\n".join(["Day,Crown (kPa),Invert (kPa),Spare (kPa)", *rows]).encode()
+        done = service.series.add_all([("log.csv", lambda: text)], "", ReadOptions())
+        return {entry.name: (entry, report and report.outcome) for entry, report in done.items}
+
+    download("1,200,210,NAN", "2,201,211,NAN")
+    found = download("3,202,NAN,NAN", "4,203,NAN,NAN")
+    assert [outcome for _, outcome in found.values()] == ["updated", "unchanged", None]
+    dead, _ = found["Invert"]
+    assert (dead.problems, len(dead.notes)) == ([], 1)
+    assert dead.notes[0].startswith("In this file there are no readings")
+    assert not any(outcome for _, outcome in download("5,NAN,NAN,NAN", "6,NAN,NAN,NAN").values())

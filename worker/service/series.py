@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
-from simulator.errors import CaseError, quote
+from simulator.errors import CaseError, EmptyColumn, quote
 from simulator.readings import MAX_ROWS, ReadOptions, Series
 from simulator.readings.columns.labels import fold
 from simulator.readings.plausibility import doubts
-from worker.errors import UnavailableError
+from worker.errors import NotFoundError, UnavailableError
 from worker.service.bulk_import import Download, GaugeEntry, gauges_in
 from worker.service.merging import Conflict, merge
 from worker.service.names import check_name
@@ -103,7 +103,22 @@ class StoredSeries:
                         lambda field: "" if field == "series" else field
                     ).problems
                 done.items.append((entry, report))
+        files_read = {entry.file for entry, report in done.items if report}
+        for place, (entry, _) in enumerate(done.items):
+            if entry.file in files_read and (report := self._unread(entry)):
+                done.items[place] = entry, report
         return done
+
+    def _unread(self, entry: GaugeEntry) -> ImportReport | None:
+        """Report a stored series as unchanged if its column is empty, as a dead gauge's is."""
+        if not entry.name or [type(each) for each in entry.problems] != [EmptyColumn]:
+            return None
+        try:
+            stored = self.get(entry.name)
+        except NotFoundError:
+            return None
+        entry.notes.append(f"In this file {entry.problems.pop().message}.")
+        return ImportReport(stored, 0, 0, 0, 0, (), None)
 
     def list(self) -> tuple[SeriesInfo, ...]:
         """Return every series' unit, size and span, in order of name."""

@@ -13,6 +13,7 @@ from simulator.calibration.fitting import Fitted
 from simulator.calibration.posterior import FEWEST_READINGS, Fitter, Posterior, reference_model
 from simulator.cases.monitoring import ENSEMBLE, WIDE_PRIORS, CalibrationCase, WidePrior
 from simulator.inference.percentiles import percentiles
+from simulator.loads.ages import moment_text
 from simulator.loads.lining import Lining
 from simulator.loads.registry import Model, get_model
 from simulator.mechanics.relaxation import floor_time
@@ -22,7 +23,7 @@ from simulator.monitoring.record import Record
 from simulator.monitoring.residuals import rms, without_drift
 from simulator.monitoring.selected_model import phrase_of, selected_model
 from simulator.status import Check
-from simulator.wording import age_text, share_text
+from simulator.wording import age_text, day_text, share_text
 
 _FLOORS = ("relaxation.floor", "relaxation.final_stress_ratio")
 # Judgements.
@@ -73,7 +74,7 @@ def calibration_checks(
         yield _not_ruled_out(selected, verdicts_of(fitted.histories)[selected])
         yield follows[ENSEMBLE]._replace(statement="Some law fits the readings")
     yield drift_allowed_for(case, record)
-    yield _predicts(selected, test)
+    yield _predicts(case, test)
     yield _near_the_record(case, record)
     yield _long_enough(record, int(kept.sum()))
     spikes = f"Readings left out of the fit as spikes: {(~kept).sum():,} of {len(kept):,}."
@@ -82,7 +83,7 @@ def calibration_checks(
         if model != selected:
             yield _other_model(fit, faults.get(model), first=fit is reference)
     for check in _on_the_inputs(reference, record):
-        alone = f"For {phrase_of(reference.model)} alone: {_lower(check.finding)}"
+        alone = f"If {phrase_of(reference.model)} is used alone, {_lower(check.finding)}"
         yield check if selected != ENSEMBLE else check._replace(finding=alone, note=True)
 
 
@@ -97,9 +98,9 @@ def forecast_under_the_ceiling(fitted: Fitted, final: float) -> Check:
     ceiling = float(fitted.histories.ensemble.loading.ceiling.stated.max())
     name = f"{'the overburden' if given is None else 'monitoring.ceiling'} of {ceiling:.4g} kPa"
     if final <= _WELL_OVER * ceiling:
-        return Check(statement, True, f"The ensemble's median is not well over {name}.")
+        return Check(statement, True, f"The forecast is not well over {name}.")
     finding = (
-        f"The load is heading well over {name}: the ensemble's median comes to {final:.3g} kPa."
+        f"The load is heading well over {name}: the forecast comes to {final:.3g} kPa."
         " Look for swelling, a new load or a fault in the gauge."
     )
     return Check(statement, False, finding, "watch")
@@ -120,12 +121,12 @@ def _each_follows(fitted: Fitted, curves: Mapping[Model, Array]) -> dict[Model, 
 
 def _some_law_fits(diagnostics: FitDiagnostics, latest: float) -> Check:
     """Check the ensemble's fit. `latest` is the latest readings' residual about it (kPa)."""
-    finding = f"The RMSE of the ensemble is {diagnostics.rmse:.3g} kPa."
+    finding = f"The readings lie about {diagnostics.rmse:.3g} kPa from the fitted curve."
     if diagnostics.fits:
         return Check(_FOLLOWS, True, finding)
     finding += (
-        " No law fits these readings, so its band is widened, and is only a rough guide. Look for"
-        " a change of loading that is not a stage, or a fault in the gauge."
+        " No law of growth fits them, so the forecast's band is widened, and is only a rough guide."
+        " Look for a change of loading that is not a stage, or a fault in the gauge."
     )
     return Check(_FOLLOWS, False, finding, "alert" if latest > diagnostics.rmse / 2 else "watch")
 
@@ -146,7 +147,7 @@ def _not_ruled_out(model: Model, verdict: str) -> Check:
     statement, name = "No other law fits far better", phrase_of(model)
     if verdict != "ruled out":
         return Check(statement, True, f"The readings do not rule out {name}.")
-    finding = f"The readings rule out {name}, which monitoring.model chooses. Go by the ensemble."
+    finding = f"The readings rule out {name}. Remove monitoring.model, to forecast by all laws."
     return Check(statement, False, finding, "watch")
 
 
@@ -190,8 +191,8 @@ def _follows(model: Model, days: Array, residual: Array, plain: float, level: fl
     """Check a load model's RMSE against `plain`, that of curves with free constants (kPa)."""
     statement, error = _FOLLOWS, rms(residual)
     finding = (
-        f"The RMSE of {phrase_of(model)} is {error:.3g} kPa; that of the better of the"
-        f" empirical law and a hyperbola is {plain:.3g} kPa."
+        f"The readings lie about {error:.3g} kPa from {phrase_of(model)}, and {plain:.3g} kPa from"
+        " the better of the empirical law and a hyperbola."
     )
     # A curve with free constants also fits some of the noise, and most of it if readings are few.
     allowance = 1.25 * (1 + 6 / len(days))
@@ -200,6 +201,7 @@ def _follows(model: Model, days: Array, residual: Array, plain: float, level: fl
     if error <= np.hypot(allowance * plain, slack * level):
         return Check(statement, True, finding)
     advice = "The model does not follow these readings, so do not rely on its band."
+    advice += " Remove monitoring.model, to forecast by all laws."
     too_low = np.median(residual[-_LATEST:]) > error / 2
     return Check(statement, False, f"{finding} {advice}", "alert" if too_low else "watch")
 
@@ -218,18 +220,21 @@ def _other_model(fit: Posterior, fault: str | None, *, first: bool) -> Check:
     )
 
 
-def _predicts(model: Model, test: Backtest) -> Check:
-    statement = "The early readings predict the later ones"
+def _predicts(case: CalibrationCase, test: Backtest) -> Check:
+    statement, model = "The early readings predict the later ones", selected_model(case)
     if not test.curves:
         finding = f"Not checked: a back-test needs {FEWEST_FOR_BACKTEST} readings."
         return Check(statement, None, finding)
     row = test.table["method"].index(model)
     inside, bias = test.table["in_band"][row], test.table["bias_kpa"][row]
     finding = (
-        f"Fitted up to {age_text(test.split_day)}, {phrase_of(model)} holds"
+        f"Fitted up to {moment_text(test.split_day, case.tunnel.built)}, {phrase_of(model)} holds"
         f" {share_text(inside)} of the later readings in its band, with a bias of {bias:.3g} kPa."
     )
-    return Check(statement, bool(inside >= _LEAST_IN_BAND), finding)
+    if inside >= _LEAST_IN_BAND:
+        return Check(statement, True, finding)
+    advice = "The band may be too narrow: look at the back-test for a change since then."
+    return Check(statement, False, f"{finding} {advice}")
 
 
 def _no_bound_hit(fit: Posterior) -> Check:
@@ -276,7 +281,10 @@ def _floor_seen(fit: Posterior, record: Record) -> Check:
 
 def _near_the_record(case: CalibrationCase, record: Record) -> Check:
     statement, last = "The forecast stays near the record", record.days[-1]
-    finding = f"The record ends at {age_text(last)}, and the forecast at {age_text(case.last_day)}."
+    date = f" ({day_text(last, case.tunnel.built)})" if case.tunnel.built else ""
+    finding = (
+        f"The record ends at {age_text(last)}{date}, and the forecast at {age_text(case.last_day)}."
+    )
     if case.last_day <= _FAR * last:
         return Check(statement, True, finding)
     advice = f"That is far beyond the record, {case.last_day / last:.0f} times its age."
@@ -293,7 +301,7 @@ def _long_enough(record: Record, used: int) -> Check:
     statement, span = "The record is long enough", record.days[-1] - record.days[0]
     finding = f"There are {len(record):,} readings over {age_text(span)}."
     if used < ENOUGH_READINGS:
-        advice = "That is too few to tell the laws apart, so the ensemble's band is widened."
+        advice = "That is too few to tell the laws apart, so the forecast's band is widened."
         return Check(statement, False, f"{finding} {advice}")
     if used < _ENOUGH_FOR_NOISE:
         return Check(statement, False, f"{finding} That is too few to learn the noise from.")

@@ -22,10 +22,10 @@ from simulator.cases.ring import RingLining
 from simulator.cases.validation import validate
 from simulator.inference import sampling
 from simulator.inference.percentiles import percentiles
+from simulator.loads.ages import moment_text
 from simulator.loads.lining import Lining
 from simulator.loads.registry import get_model
 from simulator.monitoring.record import Record
-from simulator.wording import age_text
 
 _ALPHA, _BETA = "relaxation.alpha", "relaxation.beta"
 _TABLES = ("tunnel", "ground", "lining", "stages", "time", "arch", "terzaghi")
@@ -64,8 +64,8 @@ def saved_case(
         document = paths.with_value(document, paths.split(path), _nearest(draws, priors[path]))
     origin = (
         f"Calibrated for {model.phrase}, on readings up to"
-        f" {age_text(record.days[-1])}; the status was {status}. A case cannot hold the ensemble:"
-        " this band is true only if that one law holds."
+        f" {moment_text(record.days[-1], case.tunnel.built)}; the status was {status}. A case"
+        " cannot hold the forecast by all laws: this band is true only if that one law holds."
     )
     return {"calibrated_case": document, "calibrated_case_note": f"{origin} {_note(document, fit)}"}
 

@@ -1,5 +1,6 @@
 """The lists of a case as gauges, each with its own times, unit and temperatures."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -28,6 +29,7 @@ from simulator.monitoring.inline_readings import (
 from simulator.readings import Series
 
 _KEYS = ("name", "unit", "time", "value")
+_FILE_NAME = re.compile(r"^.+?\.\w{1,5}, ")  # how `readings.source` starts, before the gauge
 
 
 @dataclass(frozen=True)
@@ -92,7 +94,7 @@ def channels_of(case: MonitoringCase, notes: list[str]) -> list[Channel]:
 def gauge_names(readings: GaugeReadings) -> list[str]:
     """Return the name of every gauge, in use or not, of a case that holds its readings."""
     if not holds_several(readings.value):
-        return [readings.source or "the gauge"]
+        return [_FILE_NAME.sub("", readings.source or "") or "the gauge"]
     names: list[str] = []
     for index, entry in enumerate(readings.value or ()):
         name = one_line(_as_table(entry, f"value.{index}").get("name") or f"gauge {index + 1}")
@@ -198,8 +200,10 @@ def _parse_entry(
         series = parse_lists(readings, time, table["value"], table.get("unit") or unit)
     except CaseError as error:
         names = {key: f"{field}.{key}" if isinstance(entry, Mapping) else field for key in table}
+        whose = f"for {quote(name)}, " if isinstance(entry, Mapping) and entry.get("name") else ""
         raise CaseError(
-            Problem(f"readings.{names.get(p.field, p.field)}", p.message) for p in error.problems
+            Problem(f"readings.{names.get(p.field, p.field)}", whose + p.message)
+            for p in error.problems
         ) from None
     notes += [f"{name}: {note}" for note in list_notes(series)]
     return _raw_series(case, series, name, field)

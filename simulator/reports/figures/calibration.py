@@ -62,7 +62,7 @@ def _laws(canvas: FigureBase, result: Result) -> None:
     weights.set_yticks(rows, table["title"])
     weights.invert_yaxis()
     band = [summary[f"ensemble_final_kpa_{level}"] for level in ("p05", "p95")]
-    finals.axvspan(*band, color=colour, alpha=0.12, lw=0, label="Ensemble, 5 to 95 %")
+    finals.axvspan(*band, color=colour, alpha=0.12, lw=0, label="Forecast, 5 to 95 %")
     colours = [
         colour if verdict in ("favoured", "possible") else "#b4bac0" for verdict in table["verdict"]
     ]
@@ -82,7 +82,7 @@ def _backtest(canvas: FigureBase, result: Result) -> None:
     plot_band(axes, result, "band for the status", 1 / size)
     for method, error in zip(scores["method"], scores["rmse_kpa"], strict=True):
         line = (lines_of(table) | _METHOD_LINES)[method]
-        label = line["label"] + ("" if error is None else f", RMSE {error:.3g} kPa")
+        label = line["label"] + ("" if error is None else f", misfit {error:.3g} kPa")
         axes.plot(days / size, column(table, f"backtest_{method}_kpa"), **line | {"label": label})
     split = result.summary["backtest_split_day"] / size
     axes.axvline(split, color=GREY, lw=1)

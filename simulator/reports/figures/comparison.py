@@ -24,7 +24,7 @@ from simulator.reports.labels import age_in, inputs_of
 from simulator.result import Result, Table
 
 EMPIRICAL_LINE: dict[str, Any] = {"color": GREEN, "lw": 1.4, "linestyle": (0, (4, 1.5, 1, 1.5))}
-_ENSEMBLE_LINE: dict[str, Any] = {"color": "#17324d", "linewidth": 2.4, "label": "Ensemble"}
+_ENSEMBLE_LINE: dict[str, Any] = {"color": "#17324d", "linewidth": 2.4, "label": "Forecast"}
 
 
 def figures(result: Result) -> dict[str, Drawing]:

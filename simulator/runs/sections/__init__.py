@@ -136,7 +136,7 @@ class Sections(Study):
         summary["failed_sections"] = count[ERROR]
         if "faulty_gauges" in table:
             summary["faulty_gauges"] = sum(filter(None, table["faulty_gauges"]))
-            summary["status_reasons"] += _faults(table.get("gauge_faults", []))
+            summary["status_reasons"] += _faults(table["name"], table.get("gauge_faults", []))
         errors = [f"{n}: {e}" for n, e in zip(table["name"], table["error"], strict=True) if e]
         provenance = {
             "seed": None if "uncertainty.seed" in self._keys else self._seed(table),
@@ -272,9 +272,21 @@ def _gauge_doubts(gauges: Table, said: list[str]) -> list[str]:
     return doubts[:_NAMES_LISTED]
 
 
-def _faults(by_section: list[str | None]) -> str:
-    """Word the first few faulty gauges, as a sentence to add to the reasons."""
-    faults = [fault for text in by_section if text for fault in text.split("; ")]
+def _is_named_after(gauge: str, section: str) -> bool:
+    return (
+        re.match(rf"{re.escape(section.replace(' ', ''))}(?!\d)", gauge.replace(" ", ""))
+        is not None
+    )
+
+
+def _faults(names: list[str], by_section: list[str | None]) -> str:
+    """Word the first few faulty gauges, with the ring of any whose name does not tell it."""
+    faults = [
+        fault if _is_named_after(fault, name) else f"in {name}, {fault}"
+        for name, text in zip(names, by_section, strict=False)
+        if text
+        for fault in text.split("; ")
+    ]
     more = len(faults) - _NAMES_LISTED
     rest = f"; and {more:,} more" if more > 0 else ""
     return f" Faulty gauges: {'; '.join(faults[:_NAMES_LISTED])}{rest}." if faults else ""

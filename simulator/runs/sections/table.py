@@ -11,7 +11,7 @@ from simulator.cases import paths
 from simulator.cases.base import Case
 from simulator.cases.readings import FILE_OPTIONS
 from simulator.cases.validation import MOST_PROBLEMS, unknown_key_advice
-from simulator.errors import CaseError, Problem, quote
+from simulator.errors import CaseError, Problem, RowProblem, ordinal, quote
 from simulator.runs import register
 from simulator.units import Dimension, UnitError, parse_quantity
 from simulator.units.conversion import tidy
@@ -62,8 +62,7 @@ class Entry:
             steps = path.split(".")
             for depth, step in enumerate(steps):
                 if step.isdigit() and paths.value_at(document, steps[: depth + 1]) is None:
-                    where = ".".join(steps[:depth])
-                    raise CaseError.at(path, f"{where} has no item {step}; they count from 0")
+                    raise CaseError.at(path, paths.no_such_item(steps[:depth], step))
             if value not in (None, ""):
                 document = paths.with_value(document, steps, value)
             elif isinstance(table := paths.value_at(document, steps[:-1]), Mapping):
@@ -136,13 +135,12 @@ def _checked_entries(schema: type[Case], listed: list[Any]) -> list[Entry]:
         try:
             entries.append(entry := _entry(schema, given, index))
             if (first := first_named.setdefault(entry.name, index)) != index:
-                twice = f"{quote(entry.name)} is also the name of sections.{first}"
+                twice = f"{quote(entry.name)} is also the name of the {ordinal(first)} section"
                 raise CaseError.at("name", f"{twice}; each needs its own")
             keys.update(entry.changes)
         except CaseError as error:
             for fault in error.problems:
-                field = f"sections.{index}.{fault.field}".rstrip(".")
-                problems.setdefault(str(fault), Problem(field, fault.message))
+                problems.setdefault(str(fault), RowProblem.of(fault, "sections", index, given))
             if len(problems) >= MOST_PROBLEMS:
                 break
     if len(keys) > MOST_KEYS:

@@ -281,12 +281,14 @@ class Sheet:
         lines = list(rows)
 
         def on_line(match: re.Match[str]) -> str:
-            return f"line {lines[int(match[1])]}{', ' if match[2] else ''}"
+            index = int(match[1]) if match[1] else int(match[3]) - 1
+            return f"line {lines[index]}{', ' if match[2] else ''}"
 
         try:
             self.headings.check(list(rows.values()))
         except CaseError as error:
-            texts = (re.sub(rf"\b{self.key}\.(\d+)(\.?)", on_line, str(p)) for p in error.problems)
+            row = rf"^{self.key}\.(\d+)(\.?)|(?<=name of )the (\d+)\w\w {self.key[:-1]}"
+            texts = (re.sub(row, on_line, str(Problem(p.field, p.message))) for p in error.problems)
             raise CaseError(Problem("", text) for text in texts) from None
 
 

@@ -108,7 +108,7 @@ def _check_path(schema: type[Case], document: Mapping[str, Any], path: str) -> N
         raise ValueError("only a single input of the case, such as a number, can be swept")
     for depth, step in enumerate(steps):
         if step.isdigit() and paths.value_at(document, steps[: depth + 1]) is None:
-            raise ValueError(f"{'.'.join(steps[:depth])} has no item {step}; they count from 0")
+            raise ValueError(paths.no_such_item(steps[:depth], step))
 
 
 def _size(given: Any) -> int:

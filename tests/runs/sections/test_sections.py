@@ -112,7 +112,7 @@ def test_dotted_keys_without_quotes_replace_only_themselves():
         ({"tunnel.cover": "-3 m"}, "tunnel.cover: "),
         ({"tunnel.cover": "2 m"}, "ground.overlying"),
         ({"chainage": "12 kPa"}, "chainage: "),
-        ({"stages.3.at": 5}, "stages has no item 3"),
+        ({"stages.3.at": 5}, "stages has no 4th entry"),
         ({"tunnel": 5}, "tunnel: "),
     ],
 )
@@ -136,14 +136,14 @@ def test_one_sound_section_among_many_bad_ones_is_found():
     [
         (
             {"sections": [{"tunnel.covr": 5}]},
-            "sections.0.tunnel.covr: .* did you mean tunnel.cover",
+            "1st section, tunnel.covr: .* did you mean tunnel.cover",
         ),
         ({"sections": [{"chainge": 5}]}, "did you mean chainage"),
-        ({"sections": [{"name": "A"}, {"name": " A"}]}, "sections.1.name: .* of sections.0"),
+        ({"sections": [{"name": "A"}, {"name": " A"}]}, 'section "A", name: .* of the 1st section'),
         ({"sections": [{"kind": "sand"}]}, "belongs to the whole case"),
         ({"sections": [{"tunnel.cover": 5, "tunnel": {"cover": 6}}]}, "given twice"),
         ({"sections": []}, "sections: give a"),
-        ({"sections": [5]}, "sections.0: 5 is not a table"),
+        ({"sections": [5]}, "1st section: 5 is not a table"),
         ({"sections": [{}] * (MOST_SECTIONS + 1)}, "limit of 20,000 sections"),
         ({"sections": [{}], "sweep": {"tunnel.cover": [5]}}, "a sweep or sections, not both"),
         ({"sections": [{}, {}], "ground.unit_weight": 900}, "^ground.unit_weight: "),

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict
 from http import HTTPStatus
 
 from fastapi import FastAPI, Request, Response
@@ -52,7 +51,8 @@ def failure(
         title = _TITLES.get(status, HTTPStatus(status).phrase)
         response = render(request, "failure.html", status, title=title, detail=detail)
     else:
-        content = json.dumps({"detail": detail, "errors": list(map(asdict, problems))})
+        errors = [{"field": each.field, "message": each.message} for each in problems]
+        content = json.dumps({"detail": detail, "errors": errors})
         response = Response(content, status, media_type="application/json")
     response.headers.update(headers or {})
     return response

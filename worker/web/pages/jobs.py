@@ -8,6 +8,7 @@ from starlette.concurrency import run_in_threadpool
 
 from simulator.analyses.registry import MODULES
 from simulator.cases.documents import toml_text
+from simulator.reports.edits import changed_thing
 from worker.errors import ConflictError
 from worker.service import STATUSES, Job, Service
 from worker.web.dependencies import Caller, HeavySlot, TheResults, TheService
@@ -88,7 +89,14 @@ def changes_page(
     """Show what differs between a job and an earlier one."""
     before, after = service.jobs.get(before_id), service.jobs.get(job_id)
     changes = changes_between(service, before, after)
-    return render(request, "changes.html", before=before, after=after, changes=changes)
+    return render(
+        request,
+        "changes.html",
+        before=before,
+        after=after,
+        changes=changes,
+        changed_thing=changed_thing,
+    )
 
 
 @router.get("/jobs/{job_id}/case")
