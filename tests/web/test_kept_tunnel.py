@@ -38,9 +38,6 @@ def set_up(page):
     press(page, "Next: register")
     choose_file(page, "Register of gauges", "cells.csv", three_rings("synthetic-register.csv"))
     press(page, "Read the register")
-    page.locator(".folded > summary").click()
-    page.locator("#readings summary", has_text="Stale after").click()
-    field(page, "Stale after").fill("100 year")  # the samples end in 2024
     press(page, "Next: ground")
     expect(field(page, "Cover")).to_have_count(0)  # the rings give it
     field(page, "Diameter").fill("6")
@@ -56,6 +53,10 @@ def set_up(page):
     press(page, "Next: timing")
     field(page, "Name of the tunnel").fill("Eastgate")
     field(page, "Repeat").select_option("At no set time")
+    field(page, "Stale after").fill("a while")
+    press(page, "Keep the tunnel, and run it")
+    expect(field(page, "Stale after")).to_have_attribute("aria-invalid", "true")
+    field(page, "Stale after").fill("100 year")  # the samples end in 2024
     press(page, "Keep the tunnel, and run it")
 
 

@@ -50,6 +50,8 @@ def step_of(field: str, steps: Sequence[str]) -> str:
         return "timing"
     if "ground" not in steps:
         return steps[0]
+    if field == "readings.stale_after":
+        return "timing"
     return next((step for step, tables in _TABLES.items() if _table_of(field) in tables), "ground")
 
 
