@@ -54,10 +54,11 @@ def test_a_page_can_be_followed_word_for_word(page, tmp_path):
             assert done.returncode == 0, f"{text}\n{done.stderr}"
 
 
-def test_the_readmes_forecast_is_what_the_example_gives(clayload):
+def test_the_first_forecast_is_what_the_example_gives(clayload):
     Path("metro.toml").write_text(example_text("metro"), "utf-8")
     printed = [line.split() for line in clayload("run", "metro.toml").out.splitlines()]
-    shown = next(text for kind, text in BLOCK.findall(PAGES["README.md"]) if kind == "text")
+    blocks = BLOCK.findall(PAGES["docs/getting-started.md"])
+    shown = next(text for kind, text in blocks if kind == "text")
     assert [line for line in shown.splitlines() if line.split() not in printed] == []
 
 
