@@ -164,6 +164,7 @@ def test_which_constants_are_fitted(law, fitted, wide):
     assert result.summary["arch_rmse_kpa"] < 0.1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("value", "changes", "check", "status"),
     [

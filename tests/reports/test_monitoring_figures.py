@@ -37,6 +37,7 @@ def test_a_calibration_shows_its_band_its_limit_and_the_back_test():
         assert words in sheet
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["comparison", "calibration"])
 def test_a_wild_reading_is_marked_without_flattening_the_rest(kind):
     sheet = render(run(kind, added=9000 * (DAILY == 50)), "svg", "readings").decode()
@@ -44,6 +45,7 @@ def test_a_wild_reading_is_marked_without_flattening_the_rest(kind):
     assert max(map(int, re.findall(r">(\d+)</text>", sheet))) < 1000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "count", "changes"),
     [

@@ -75,6 +75,7 @@ SWEEPS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", MODULES)
 def test_every_kind_sweeps(kind):
     examples = [parse_document(example_text(name)) for name in example_names()]

@@ -179,6 +179,7 @@ def test_a_station_in_hundreds_needs_its_unit():
         chainage_of("12+40")
 
 
+@pytest.mark.slow
 def test_the_parts_join_to_the_whole_and_each_reads_only_its_own_series():
     names = [f"g{index}" for index in range(40)]
     asked = []
