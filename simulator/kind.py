@@ -1,6 +1,6 @@
 """What an analysis module declares, so that the rest of clayload can run and present it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Generic, NamedTuple, NotRequired, TypedDict
 
@@ -70,6 +70,7 @@ class Words(TypedDict):
     limits: tuple[str, ...]
     shown: Mapping[str, tuple[str, ...]]
     notes: NotRequired[tuple[str, ...]]
+    brief: NotRequired[Mapping[str, tuple[str, ...]]]
 
 
 @dataclass(frozen=True)
@@ -79,21 +80,28 @@ class Kind(Generic[CaseT]):
     title: str
     schema: type[CaseT]
     analyse: Callable[[CaseT, Progress], Outcome]
-    # The few summary names for job lists, cards and sweep figures, the main one first.
+    # The few summary names for job lists and sweep figures, the main one first.
     headline: tuple[str, ...]
     # Words for summary names, table names and columns, without the unit.
     labels: Mapping[str, str]
     equations: tuple[Equation, ...]
     # What the model leaves out, and what has not been validated.
     limits: tuple[str, ...]
-    # Sentences that must be read with the headline, and so stand beside it on the first page.
+    # The sentences that a result opens with, with summary names in braces; one is left out if a
+    # value is missing. A load that grows with time has its own, in `reports/answer`.
+    answer: tuple[str, ...] = ()
+    # Sentences that must be read with the answer, and so stand beside it on the first page.
     notes: tuple[str, ...] = ()
     # The tables to print and their columns; none listed means all. Absent ones are passed over.
     shown: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    # Those of them that a terminal prints after the summary, not before it.
+    # Likewise the one table that goes with the answer, if it is not the first of those.
+    brief: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    # The tables that a terminal prints after the summary, not before it.
     closing: tuple[str, ...] = ()
     # Raises `CaseError` for a case outside the model's domain. Runs before queueing: keep it quick.
     check: Callable[[CaseT], object] = lambda case: None
+    # The keys and tables that have no effect in this case, and that its report leaves out.
+    unused_keys: Callable[[CaseT], Iterable[str]] = lambda case: ()
     # Rough seconds for one run. It sizes the parts of a sweep, and limits the whole.
     effort: Callable[[CaseT], float] = lambda case: 0.002
     vectorised: Vectorised[CaseT] | None = None

@@ -1,7 +1,7 @@
 """Numbers, shares, ages, dates and lists as text. Every message and page takes them from here."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 
 from simulator.units.conversion import DAYS_PER_YEAR
@@ -9,6 +9,7 @@ from simulator.units.conversion import DAYS_PER_YEAR
 NO_VALUE = "–"
 _AGE_UNITS = (("year", DAYS_PER_YEAR), ("day", 1.0), ("hour", 1 / 24), ("minute", 1 / 1440))
 _ROUNDING = 1e-9
+_MOST_NAMED = 6
 
 
 def number_text(value: object, figures: int = 5) -> str:
@@ -71,3 +72,8 @@ def list_text(items: Iterable[str], conjunction: str = "and") -> str:
     """Join words as a sentence does: "a", "a and b", "a, b and c"."""
     *first, last = list(items) or [""]
     return f"{', '.join(first)} {conjunction} {last}" if first else last
+
+
+def some_text(names: Sequence[str], noun: str) -> str:
+    """Name a few things, or count many: "R1 and R2", "40 rings"."""
+    return list_text(names) if len(names) <= _MOST_NAMED else count_text(len(names), noun)

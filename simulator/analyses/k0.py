@@ -84,6 +84,10 @@ KIND: Kind[K0Case] = Kind(
     check=check,
     effort=lambda case: 0.0003,
     headline=tuple(FORMS),
+    answer=(
+        "K0 is {mobilized_plane} by the mobilized plane, and {jaky} by Jaky's formula.",
+        "The active and passive limits are {active} and {passive}.",
+    ),
     labels={
         **{name: f"K0: {words}" for name, words in FORMS.items()},
         "active": "Active coefficient Ka",

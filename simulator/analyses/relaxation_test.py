@@ -161,6 +161,10 @@ KIND: Kind[RelaxationTestCase] = Kind(
     schema=RelaxationTestCase,
     analyse=analyse,
     headline=("alpha", "beta", "alpha_se", "beta_se"),
+    answer=(
+        "The relaxation law fits with α = {alpha} and β = {beta}, for t0 = {t0_day}.",
+        "Their standard errors are {alpha_se} and {beta_se}.",
+    ),
     labels={
         "alpha": "α",
         "alpha_se": "α, standard error",

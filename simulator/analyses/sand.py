@@ -188,6 +188,12 @@ KIND: Kind[SandCase] = Kind(
     check=check,
     effort=lambda case: 0.001,
     headline=("murayama_kpa", "terzaghi_kpa", "overburden_kpa", "zone_height_m"),
+    answer=(
+        "The pressure on the crown is {murayama_kpa} by Murayama's spiral and {terzaghi_kpa} by"
+        " Terzaghi's formula, under an overburden of {overburden_kpa}.",
+        "The loosened zone is {zone_height_m} high.",
+    ),
+    brief={"summary": (*(f"{model}_kpa" for model in _MODELS), "overburden_kpa")},
     labels={
         **geometry.LABELS,
         **{

@@ -69,6 +69,11 @@ KIND: Kind[ShearTestCase] = Kind(
     analyse=analyse,
     effort=lambda case: 0.002 + 2e-5 * len(case.test.p),
     headline=("mean_friction_angle_deg", "sd_friction_angle_deg", "mean_dilation_angle_deg"),
+    answer=(
+        "The mean friction angle is {mean_friction_angle_deg}.",
+        "Its standard deviation is {sd_friction_angle_deg}.",
+        "The mean dilation angle is {mean_dilation_angle_deg}.",
+    ),
     labels={
         "mean_friction_angle_deg": "Friction angle, mean",
         "sd_friction_angle_deg": "Friction angle, standard deviation",

@@ -91,7 +91,8 @@ class MonitoringCase(LiningCase):
     def used_besides(self) -> tuple[str, ...]:
         """Name what the check of the lining reads, or what turns a strain into a thrust."""
         if self.checks_lining:
-            return ("lining", "ground.shear_modulus", "ground.poisson")
+            ground = ("shear_modulus", "poisson", "friction_angle", "water")
+            return ("lining", *(f"ground.{key}" for key in ground))
         return ("lining",) if self.readings.quantity == "strain" else ()
 
     @model_validator(mode="after")

@@ -112,10 +112,15 @@ class RingLining(LiningTable):
         blank="no fibres",
     )
 
+    @classmethod
+    def only_for_a_check(cls) -> list[str]:
+        """List the keys that only a check of the lining reads."""
+        return [key for key in cls.model_fields if key not in LiningTable.model_fields]
+
     @property
     def given_for_a_check(self) -> list[str]:
         """The keys that are given, and that only a check of the lining reads."""
-        own = (key for key in type(self).model_fields if key not in LiningTable.model_fields)
+        own = self.only_for_a_check()
         return [key for key in own if key in self.model_fields_set and getattr(self, key)]
 
     @model_validator(mode="after")

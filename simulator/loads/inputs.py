@@ -8,7 +8,7 @@ import numpy as np
 from simulator.cases.base import CaseTable
 from simulator.cases.forecast import LiningCase
 from simulator.kind import Flag
-from simulator.loads.registry import MODULES, Model, get_model, theories_of
+from simulator.loads.registry import MODULES, Model, get_model, models_of, theories_of
 
 
 def reads(model: Model, path: str) -> bool:
@@ -27,6 +27,12 @@ def unused(case: LiningCase, models: tuple[Model, ...]) -> Iterator[Flag]:
         verb = "is" if len(paths) == 1 else "are"
         message = f"Without {tables}, {', '.join(paths)} {verb} not used."
         yield Flag(np.asarray(True), message)
+
+
+def unused_keys(case: LiningCase) -> list[str]:
+    """List the keys and tables, given or not, that only a model which is off would read."""
+    others = _only_for_others(models_of(case), tuple(MODULES))
+    return [path for path in others if path not in case.used_besides]
 
 
 @cache

@@ -16,11 +16,13 @@ from simulator.runs.sections.statuses import (
     row_statuses,
     sections_of,
 )
+from simulator.wording import list_text
 
 WHOLE = ""
 """The name under which a case with no sections is listed."""
 
 _HEALTHY = (None, "sound", "out of use")
+_FIRST_STEPS = {"alert": "Have the engineer review it now", ERROR: "Correct its inputs"}
 _NUMBER = re.compile(r"[\d.,]+")
 
 
@@ -54,6 +56,16 @@ class Concern:
     def only_stale(self) -> bool:
         """Whether nothing else is wrong with it."""
         return set(self.levels) == {UP_TO_DATE} and not self.faulty_gauges
+
+    @property
+    def action(self) -> str:
+        """The usual next step for a ring in this state."""
+        steps = [_FIRST_STEPS[self.status]] if self.status in _FIRST_STEPS else []
+        if self.stale:
+            steps.append("Restore its readings")
+        if self.faulty_gauges:
+            steps.append(f"Check {list_text(self.faulty_gauges)}")
+        return ". ".join(steps or ["Keep it under review"]) + "."
 
     def gains(self, earlier: Self) -> list[str]:
         """Word each reason that is new or graver than it was. With none, it is no worse."""

@@ -3,7 +3,7 @@
 Results, CSV and workbooks keep base units.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from simulator.analyses.registry import get_kind
@@ -14,6 +14,14 @@ from simulator.result import Result
 from simulator.wording import number_text
 
 _RAISED = str.maketrans("23", "²³")
+
+
+def input_rows(result: Result) -> Iterator[tuple[str, str | None, str]]:
+    """Yield each input that bears on the result: its key, as typed (None if not), and as used."""
+    for row in result.provenance["inputs"]:
+        drawn_only = row["field"] == "time.points" and row["typed"] is None
+        if row["field"] != "name" and row.get("used", True) and not drawn_only:
+            yield row["field"], row["typed"], used_text(result.kind, row)
 
 
 def used_text(kind: str, row: Mapping[str, Any]) -> str:

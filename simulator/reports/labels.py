@@ -35,6 +35,7 @@ _SECTION_COUNT_LABELS = {
     "failed_sections": "With no result",
 }
 _OF_A_CAPACITY = ("capacity_kpa", "capacity_mean_radial_kpa", "reserve")
+_LEVELS = ("limit_kpa", "warning_kpa")  # the user's own, and so not rounded further
 _NOT_REACHED = "not reached"
 _RECORD_LABELS = {"version": "clayload version", "case_sha256": "SHA-256 of the case"}
 
@@ -118,6 +119,8 @@ def heading(result: Result, name: str) -> str:
 def column_texts(name: str, values: list[Any], figures: int = 4) -> list[str]:
     """Word a column's values, to the same decimal place where their sizes are alike."""
     sizes = [abs(value) for value in values if isinstance(value, float) and value]
+    if name in ("check", "form"):  # a name such as second_order; a sentence stays as it is
+        return [text.replace("_", " ") if text.isidentifier() else text for text in values]
     if name == "weight":
         return [share_text(value) for value in values]
     if name.endswith(_SHARES) or any(has_no_capacity(name, value) for value in values):
@@ -140,6 +143,8 @@ def _with_brackets(text: str, other_unit: str) -> str:
 def _value_parts(name: str, value: Any, figures: int = 5) -> tuple[str, str]:
     if name == "governing_check" and value:
         return value.replace("_", " "), ""
+    if name == "stale_date" and value:
+        return value[:10], ""
     if value is None or isinstance(value, str | bool):
         return number_text(value), ""
     if has_no_capacity(name, value):
@@ -166,7 +171,19 @@ def without_false_capacities(result: Result, table: Table) -> Table:
     return table | {"capacity_kpa": [None if fails else value for value, fails in rows]}
 
 
-def summary_rows(result: Result) -> Iterator[SummaryRow]:
+def reader_rows(result: Result) -> Iterator[SummaryRow]:
+    """Yield the summary's lines for a page or a report, less the status, which the answer gives.
+
+    What rests on a gauge has three significant figures, and its long times are in years alone. A
+    calculation that a checker can repeat by hand has four.
+    """
+    measured = "last_reading_day" in result.summary
+    for row in summary_rows(result, 3 if measured else 4):
+        if row.name not in ("status", "status_reasons"):
+            yield row._replace(value=row.rounded, rounded="") if measured and row.rounded else row
+
+
+def summary_rows(result: Result, figures: int = 5) -> Iterator[SummaryRow]:
     """Yield the summary's lines. Percentiles join the line of the value that they belong to."""
     summary = result.summary
     for name, value in summary.items():
@@ -182,7 +199,7 @@ def summary_rows(result: Result) -> Iterator[SummaryRow]:
         parts = (
             (_NOT_REACHED, "")
             if _is_never_reached(name, value)
-            else _supported_parts(summary, name)
+            else _supported_parts(summary, name, 5 if name in _LEVELS else figures)
         )
         band = tuple(
             (f"{share} %", _percentile_text(summary, key))

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 from simulator.cases.monitoring import ENSEMBLE
 from simulator.monitoring.gauges.health import FAULTS
 from simulator.monitoring.selected_model import phrase_of, selected_model_in
+from simulator.reports.answer import answer_of
 from simulator.reports.concerns import (
     WHOLE,
     Concern,
@@ -28,7 +29,7 @@ from simulator.reports.labels import headline_text, inputs_of, value_text
 from simulator.reports.page import Image, image_of, template
 from simulator.reports.tunnel import STATUS_WORDS
 from simulator.result import Result
-from simulator.runs.sections.statuses import ERROR, STATUSES, sectioned
+from simulator.runs.sections.statuses import ERROR, sectioned
 from simulator.wording import (
     NO_VALUE,
     age_text,
@@ -37,6 +38,7 @@ from simulator.wording import (
     natural_key,
     number_text,
     share_text,
+    some_text,
 )
 
 MOST_PLOTTED = 40
@@ -44,7 +46,6 @@ MOST_PLOTTED = 40
 
 _ON_PAGE_ONE = 6  # rings that need action; with the figure, no more fit
 _LETTERS_ON_PAGE_ONE = 260  # of the findings in one ring
-_MOST_NAMED = 6
 _CHANGES_LISTED = 20  # of one revision
 _LEAST_CHANCE = 0.001  # that the table shows
 _POSSIBLE_CHANCE = 0.05  # from which the limit is not ruled out, as for a watch
@@ -133,7 +134,7 @@ def render(result: Result, context: Context) -> bytes:
         period=_period(rows, gauges, context.since),
         status=status,
         words=STATUS_WORDS,
-        verdict=_verdict(len(rows), concerns),
+        verdict=answer_of(result).text,
         unchecked=[*_unchecked(rows), *_doubts(gauge_rows)],
         actions=listed[:_ON_PAGE_ONE],
         more_actions=sum(each.rings for each in listed[_ON_PAGE_ONE:]),
@@ -174,11 +175,7 @@ def _is_in_doubt(gauge: _Row) -> bool:
 def _doubts(gauges: list[_Row]) -> Iterator[str]:
     """Yield which gauges count towards the loads although their factors are in doubt."""
     if names := [gauge["gauge"] for gauge in gauges if _is_in_doubt(gauge)]:
-        yield f"The loads rest on a doubtful factor or zero in {_some(names, 'gauge')}."
-
-
-def _some(names: list[str], noun: str) -> str:
-    return list_text(names) if len(names) <= _MOST_NAMED else count_text(len(names), noun)
+        yield f"The loads rest on a doubtful factor or zero in {some_text(names, 'gauge')}."
 
 
 def _is_out_of_use(gauge: _Row) -> bool:
@@ -201,19 +198,6 @@ def _period(rows: list[_Row], gauges: Mapping[str, list[_Row]], since: date | No
     return f"To {age_text(max(ages))} after building" if ages else "No readings"
 
 
-def _verdict(count: int, concerns: Mapping[str, Concern]) -> str:
-    if not concerns:
-        subject = "The ring is" if count == 1 else f"All {count:,} rings are"
-        return f"{subject} in order: no check calls for a watch or an alert."
-    phrases = {"alert": "on alert", ERROR: "with no result", "watch": "on watch", "ok": "in order"}
-    tally = {status: sum(c.status == status for c in concerns.values()) for status in STATUSES}
-    tally["ok"] = count - len(concerns)
-    if count == 1:
-        return f"One ring, {phrases[max(tally, key=tally.__getitem__)]}."
-    counts = (f"{number:,} {phrases[status]}" for status, number in tally.items() if number)
-    return f"Of {count:,} rings: {list_text(counts)}."
-
-
 def _unchecked(rows: list[_Row]) -> Iterator[str]:
     """Yield what the verdict does not cover, each with the rings that it applies to."""
     judged = [row for row in rows if "error" not in row]
@@ -227,24 +211,16 @@ def _unchecked(rows: list[_Row]) -> Iterator[str]:
         for text in texts:
             gaps.setdefault(text, []).append(row["name"])
     for text, names in gaps.items():
-        yield f"{text}." if len(names) == len(judged) else f"{text} ({_some(names, 'ring')})."
+        yield f"{text}." if len(names) == len(judged) else f"{text} ({some_text(names, 'ring')})."
 
 
 def _action(concern: Concern, title: str, context: Context) -> _Action:
     """Say what was found in a ring, and the usual next step for it."""
-    steps = {"alert": ["Have the engineer review it now"], ERROR: ["Correct its inputs"]}.get(
-        concern.status, []
-    )
-    if concern.stale:
-        steps.append("Restore its readings")
-    if concern.faulty_gauges:
-        steps.append(f"Check {list_text(concern.faulty_gauges)}")
     findings = [
         text if concern.status == ERROR else _for_client(text) for text in concern.findings.values()
     ]
-    action = ". ".join(steps or ["Keep it under review"]) + "."
     seen = context.acknowledged.get(concern.section)
-    return _Action(concern.section or title, concern.status, findings, action, seen)
+    return _Action(concern.section or title, concern.status, findings, concern.action, seen)
 
 
 def _page_one(actions: Mapping[str, _Action], concerns: Mapping[str, Concern]) -> list[_Action]:
@@ -252,7 +228,7 @@ def _page_one(actions: Mapping[str, _Action], concerns: Mapping[str, Concern]) -
     stale = [name for name, each in concerns.items() if each.only_stale]
     rows = [_in_brief(each) for name, each in actions.items() if not stale[1:] or name not in stale]
     if stale[1:]:
-        finding = f"The readings of {_some(stale, 'ring')} are not up to date."
+        finding = f"The readings of {some_text(stale, 'ring')} are not up to date."
         name = count_text(len(stale), "ring")
         rows.append(_Action(name, "watch", [finding], "Restore their readings.", None, len(stale)))
     return rows

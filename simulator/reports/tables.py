@@ -1,6 +1,7 @@
 """Choosing a result's tables and rows."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator, Mapping
+from itertools import chain
 from typing import Any, NamedTuple
 
 from simulator.analyses.registry import kind_of
@@ -10,6 +11,7 @@ from simulator.reports.inputs import shown_column
 from simulator.reports.labels import (
     column_texts,
     label_of,
+    reader_rows,
     swept,
     unit_of,
     value_text,
@@ -36,6 +38,10 @@ _SHORT_HEADINGS = {
     "warning_kpa": "Warning (kPa)",
     "limit_at_rate_date": "Limit at that rate",
 }
+_NOT_IN_BRIEF = (
+    *("chainage_m", "warning_kpa", "rate_kpa_per_year", "limit_at_rate_date", "_day"),
+    *("_rmse_kpa", "_bias_kpa", "current_utilisation"),
+)
 
 
 class Excerpt(NamedTuple):
@@ -75,25 +81,57 @@ def excerpts(result: Result, most_rows: int) -> Iterator[Excerpt]:
             shown_faults = excerpt(result, "gauges", faulty, most_rows)
             yield shown_faults._replace(title="Faulty gauges")
         return
+    for name, table in _chosen(result, _shown(result)):
+        yield excerpt(result, name, table, most_rows)
+
+
+def main_excerpt(result: Result, most_rows: int) -> Excerpt:
+    """Return the one table that goes with the answer: the kind's `brief`, or else its first."""
+    if sectioned(result):
+        return overview(result, Tunnel(result), most_rows, brief=True)
+    brief = {} if swept(result) else kind_of(result).brief
+    if "summary" in brief:
+        return _summary_excerpt(result, brief["summary"])
+    for name, table in chain(_chosen(result, brief), _chosen(result, _shown(result))):
+        return _thinned(result, name, table, most_rows)
+    return _summary_excerpt(result, result.summary)
+
+
+def _shown(result: Result) -> Mapping[str, tuple[str, ...]]:
+    """Return the tables to show and their columns: the kind's choice, or a sweep's main ones."""
     kind = kind_of(result)
-    shown = kind.shown or dict.fromkeys(result.tables, ())
     if inputs := swept(result):
         runs = result.tables["runs"]
         wanted = [*inputs, *kind.headline, "error"]
-        shown = {"runs": tuple(c for c in wanted if any(v is not None for v in runs.get(c, ())))}
+        return {"runs": tuple(c for c in wanted if any(v is not None for v in runs.get(c, ())))}
+    return kind.shown or dict.fromkeys(result.tables, ())
+
+
+def _chosen(result: Result, shown: Mapping[str, tuple[str, ...]]) -> Iterator[tuple[str, Table]]:
+    """Yield those of these tables that have rows, each with the listed columns or else all."""
     for name, columns in shown.items():
         if row_count(table := without_false_capacities(result, result.tables.get(name, {}))):
-            chosen = {column: table[column] for column in columns or table if column in table}
-            yield excerpt(result, name, chosen, most_rows)
+            yield name, {column: table[column] for column in columns or table if column in table}
 
 
-def overview(result: Result, tunnel: Tunnel, most_rows: int) -> Excerpt:
-    """Tabulate a tunnel's sections, the worst first, down to `most_rows`, without reasons."""
-    table = {name: values[:most_rows] for name, values in tunnel.overview().items()}
-    table.pop("reasons", None)
+def _summary_excerpt(result: Result, names: Container[str]) -> Excerpt:
+    rows: list[tuple[str, ...]] = [
+        (row.label, row.text) for row in reader_rows(result) if row.name in names
+    ]
+    return Excerpt("summary", "Summary", ["Result", "Value"], rows, [False, True], "")
+
+
+def overview(result: Result, tunnel: Tunnel, most_rows: int, *, brief: bool = False) -> Excerpt:
+    """Tabulate a tunnel's sections, the worst first, down to `most_rows`, without reasons.
+
+    A `brief` one of rings with readings has the columns that fit across a terminal.
+    """
+    whole = {name: values[:most_rows] for name, values in tunnel.overview().items()}
+    rows = [dict(zip(whole, row, strict=True)) for row in zip(*whole.values(), strict=True)]
+    left_out = ("reasons", *(_NOT_IN_BRIEF if brief and "current_kpa" in whole else ()))
+    table = {name: values for name, values in whole.items() if not name.endswith(left_out)}
     shown = excerpt(result, "sections", table, most_rows)
     headings, columns = list(shown.headings), list(zip(*shown.rows, strict=True))
-    rows = [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
     for place, name in enumerate(table):
         if name in _SHORT_HEADINGS:
             headings[place] = _SHORT_HEADINGS[name]
@@ -103,6 +141,8 @@ def overview(result: Result, tunnel: Tunnel, most_rows: int) -> Excerpt:
             headings[place] = f"{int(name[-2:])} %" + (
                 f" ({unit})" if (unit := unit_of(name)) else ""
             )
+        elif "current_kpa" in table and name.endswith(("_final_kpa", "_limit_probability")):
+            headings[place] = "Forecast (kPa)" if name.endswith("_kpa") else "Chance of limit"
         columns[place] = tuple(
             _section_cell(row, name) or text for row, text in zip(rows, columns[place], strict=True)
         )
@@ -153,6 +193,11 @@ def excerpt(result: Result, name: str, table: Table, most_rows: int) -> Excerpt:
     count = row_count(table)
     if count <= _LONGEST_LIST and all(isinstance(v, str) for v in next(iter(table.values()))):
         most_rows = count
+    return _thinned(result, name, table, most_rows)
+
+
+def _thinned(result: Result, name: str, table: Table, most_rows: int) -> Excerpt:
+    count = row_count(table)
     picks = list(range(count))
     if count > most_rows:
         picks = [round(step * (count - 1) / (most_rows - 1)) for step in range(most_rows)]

@@ -81,21 +81,23 @@ class Tunnel:
 
         Rings with readings that are `ok` need no ranking, and go by name: R120 before R1080.
         """
-        shares = self.table.get("overall_utilisation") or self.table.get("utilisation")
-        shares = shares or [None] * len(self.names)
-        if not any(shares) and self.profiles and self.profiles[0].name.endswith(_FORCES):
-            name, columns = self.profiles[0]
-            limits = columns.get("limit_kpa") or [1.0] * len(self.names)
-            shares = [v and top and v / top for v, top in zip(columns[name], limits, strict=True)]
         monitored = "current_kpa" in self.table
 
         def rank(row: int) -> tuple[Any, ...]:
             status = self.statuses[row]
-            share = 0 if monitored and status == "ok" else shares[row] or 0
+            share = 0 if monitored and status == "ok" else self._shares[row]
             name = natural_key(self.names[row]) if monitored else ()  # else ties stay as listed
             return STATUSES.index(status), -share, name
 
         return sorted(range(len(self.names)), key=rank)
+
+    @property
+    def worst(self) -> int | None:
+        """The row with the gravest status and then the greatest share, of those with a result."""
+        rows = (row for row, status in enumerate(self.statuses) if status != ERROR)
+        return min(
+            rows, key=lambda r: (STATUSES.index(self.statuses[r]), -self._shares[r]), default=None
+        )
 
     @cached_property
     def placed(self) -> bool:
@@ -179,6 +181,17 @@ class Tunnel:
     def title(self, profile: Profile) -> str:
         """Word the title of a profile's figure."""
         return f"{label_of(self._result.kind, profile.name)}, along the tunnel"
+
+    @cached_property
+    def _shares(self) -> list[float]:
+        """Each section's utilisation, or else its share of the limit, or else its load."""
+        shares = self.table.get("overall_utilisation") or self.table.get("utilisation")
+        shares = shares or [None] * len(self.names)
+        if not any(shares) and self.profiles and self.profiles[0].name.endswith(_FORCES):
+            name, columns = self.profiles[0]
+            limits = columns.get("limit_kpa") or [1.0] * len(self.names)
+            shares = [v and top and v / top for v, top in zip(columns[name], limits, strict=True)]
+        return [share or 0.0 for share in shares]
 
     @cached_property
     def _headlines(self) -> list[tuple[str, ...]]:

@@ -1,6 +1,6 @@
 """The record of a case's inputs that its result carries: as typed, and in base units."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import datetime
 from typing import Any
 
@@ -12,11 +12,15 @@ from simulator.cases.paths import unit_at
 _LONGEST_LIST = 12
 
 
-def describe_inputs(case: Case, document: Mapping[str, Any]) -> list[dict[str, Any]]:
+def describe_inputs(
+    case: Case, document: Mapping[str, Any], idle: Iterable[str] = ()
+) -> list[dict[str, Any]]:
     """Return a row for each input: `field`, `typed` (None for a default), `value` and `unit`.
 
-    A distribution's value is its mean, and its row also has `distribution`.
+    A distribution's value is its mean, and its row also has `distribution`. The rows of the keys
+    and tables in `idle` have `used`, which is false.
     """
+    idle = tuple(f"{path}." for path in idle)
     rows, unused = [], {"kind", "sweep", "sections"}
     if paths.value_at(document, ["time", "at"]):
         unused.add("time.points")
@@ -34,6 +38,8 @@ def describe_inputs(case: Case, document: Mapping[str, Any]) -> list[dict[str, A
         }
         if isinstance(value, Uncertain):
             row["distribution"] = str(value.distribution)
+        if f"{path}.".startswith(idle):
+            row["used"] = False
         rows.append(row)
     return rows
 

@@ -182,12 +182,16 @@ class Plan:
         study, document = self.study, self.document
         if not self.sectioned:
             document = register.as_lists(document)
+        if study:
+            inputs = study.describe(document)
+        else:
+            inputs = describe_inputs(self.case, document, self._kind.unused_keys(self.case))
         provenance = {
             "version": __version__,
             "case_sha256": self.sha256,
             "seed": None,
             "name": self.name,
-            "inputs": study.describe(document) if study else describe_inputs(self.case, document),
+            "inputs": inputs,
             **outcome.provenance,
         }
         summary = {name: plain_scalar(value) for name, value in outcome.summary.items()}

@@ -14,7 +14,7 @@ import pytest
 import simulator
 from simulator import verification
 from simulator.cases.documents import parse_document
-from simulator.io.bundled import example_names, example_text
+from simulator.io.bundled import bundled_folder, example_names, example_text
 from simulator.runs import plan
 from tests.support.cases import METRO, changed, metro, uniform
 from tests.support.commands import CLAYLOAD, run_program
@@ -22,14 +22,52 @@ from tests.support.commands import CLAYLOAD, run_program
 COMPARISON = parse_document(example_text("comparison"))
 
 
-def test_the_table_is_short_and_gives_chosen_ages(clayload, case_file):
+def test_the_answer_comes_first_and_then_one_table_of_chosen_ages(clayload, case_file):
     ran = clayload("run", case_file(METRO))
     lines = [line.split() for line in ran.out.splitlines()]
     assert (ran.code, ran.err) == (0, "")
+    assert ran.out.startswith("Eastbound, ring 412\nAt 120 years the load is 432 kPa by the arch")
+    assert ["1", "year", "0.690", "491.5", "401.8", "293.0"] in lines
+    assert (ran.out.count("──\n"), "Yielding" in ran.out) == (1, False)
+    assert not Path("home").exists()
+
+
+def test_all_results_gives_every_table_and_value(clayload, case_file):
+    ran = clayload("run", case_file(METRO), "--all-results")
+    lines = [line.split() for line in ran.out.splitlines()]
     assert ["1", "year", "0.690", "491.5", "401.8", "293.0"] in lines
     assert ["Yielding", "width", "B", "11.051", "m"] in lines
     assert len(lines) < 45
-    assert not Path("home").exists()
+
+
+@pytest.mark.parametrize("name", example_names())
+def test_every_example_fits_forty_lines_of_a_narrow_terminal(clayload, monkeypatch, name):
+    monkeypatch.setattr("worker.cli.results.page_width", lambda most: 80)
+    ran = clayload("run", bundled_folder("examples") / f"{name}.toml")
+    lines = (ran.out + ran.err).splitlines()
+    assert ran.code == 0
+    assert sum(max(-(-len(line) // 80), 1) for line in lines) <= 40
+    assert ran.out.count("──\n") == 1
+
+
+def test_many_stages_or_sections_still_fit_forty_lines(clayload, case_file):
+    stages = [{"at": day, "surcharge": day} for day in range(2, 42)]
+    rings = [{"name": f"R{number}", "limit.pressure": 300 + number} for number in range(30)]
+    for case in (metro(stages=stages), COMPARISON | {"sections": rings}):
+        ran = clayload("run", case_file(case))
+        assert len((ran.out + ran.err).splitlines()) <= 40
+    assert "Of 30 rings: 30 on alert." in ran.out
+
+
+def test_a_reason_is_printed_once_and_a_program_still_gets_it_as_a_warning(clayload, case_file):
+    case = changed(COMPARISON, {"limit.pressure": 400})
+    reasons = simulator.run(case).tables["reasons"]["reason"]
+    brief = clayload("run", case_file(case))
+    printed = " ".join((brief.out + brief.err).split())
+    assert brief.out.splitlines()[1] == "Alert. Have the engineer review it now."
+    assert [printed.count(reason) for reason in reasons] == [1] * len(reasons)
+    for flags in (("--format", "json"), ("--table", "history"), ("--all-results",)):
+        assert all(reason in clayload("run", "case.json", *flags).err for reason in reasons)
 
 
 def test_json_and_csv_are_alone_on_standard_output(clayload, case_file):

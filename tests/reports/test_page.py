@@ -10,8 +10,10 @@ import simulator
 from simulator.analyses.registry import kind_of
 from simulator.io.bundled import bundled_folder, example_names
 from simulator.reports import export
+from simulator.reports.answer import answer_of
 from simulator.reports.figures import drawings
-from simulator.reports.labels import summary_rows
+from simulator.reports.inputs import input_rows
+from simulator.reports.labels import reader_rows
 from tests.support.cases import metro
 
 NAMES = ["<script>alert(1)</script>", "=1+1", "$x^{", '"><img src=x>', "</title></style>{{ 7*7 }}"]
@@ -56,8 +58,10 @@ def test_every_example_has_a_whole_self_contained_report(name):
         *result.warnings,
         *kind.limits,
         *(equation.source for equation in kind.equations),
-        *(f"{row.label} {row.text}" for row in summary_rows(result)),
-        *(row["typed"] or row["field"] for row in result.provenance["inputs"]),
+        answer_of(result).text,
+        *(f"{row.label} {row.text}" for row in reader_rows(result)),
+        *(row["typed"] for row in result.provenance["inputs"] if row["typed"]),
+        *(field for field, _, _ in input_rows(result)),
         f"clayload version {simulator.__version__}",
         result.provenance["case_sha256"],
     ]
@@ -73,7 +77,7 @@ def test_inputs_stand_as_typed_and_in_si():
     page = Page(simulator.run(metro({"ground.unit_weight": "120 pcf"})))
     assert page.holds("ground.unit_weight 120 pcf 18.8505 kN/m3")
     assert page.holds("tunnel.length default 1 m")
-    assert page.holds("Yielding width B 11.051 m")
+    assert page.holds("Yielding width B 11.05 m")
 
 
 def test_the_sketch_carries_the_cases_dimensions():
@@ -100,14 +104,23 @@ def test_a_sweep_with_no_sound_run_still_has_a_report():
 
 
 def test_a_long_table_is_thinned_and_says_so():
-    page = Page(simulator.run(metro({"time.points": 50_000})))
-    assert page.holds("21 of 50000 rows")
+    page = Page(
+        simulator.run(metro(sweep={"tunnel.cover": {"from": 9, "to": 30, "steps": 50_000}}))
+    )
+    assert page.holds("31 of 50000 rows")
     assert len(page.source) < 500_000
 
 
-def test_the_appendix_holds_the_columns_that_the_body_leaves_out():
-    _, appendix = Page(simulator.run(metro())).text.split("Appendix: further values")
-    assert "Arch hoop thrust (kN/m)" in appendix
+def test_a_long_history_does_not_lengthen_the_report():
+    assert len(Page(simulator.run(metro({"time.points": 50_000}))).source) < 500_000
+
+
+def test_what_rests_on_a_gauge_has_three_figures():
+    result = example("comparison")
+    page, summary = Page(result), result.summary
+    assert page.holds(f"Current rate {summary['rate_kpa_per_year']:.3g} kPa/year")
+    assert not re.search(r"\d\.\d{3,} kPa", page.text.partition("Values for checking")[2])
+    assert "T00:00" not in page.text
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -124,7 +137,7 @@ def test_the_same_result_gives_the_same_bytes():
 
 
 @pytest.mark.slow
-def test_in_a_browser_it_loads_nothing_and_fits_a_printed_page():
+def test_in_a_browser_it_loads_nothing_and_its_first_page_has_the_answer_and_a_figure():
     playwright = pytest.importorskip("playwright.sync_api")
     if not (chromium := shutil.which("chromium")):
         pytest.skip("needs Chromium on PATH (Debian: apt-get install chromium)")
@@ -135,9 +148,12 @@ def test_in_a_browser_it_loads_nothing_and_fits_a_printed_page():
         requests = []
         tab.on("request", lambda request: requests.append(request.url))
         tab.emulate_media(media="print")
-        for name in ("calibration", "metro-sweep", "seismic"):
+        for name in ("calibration", "metro-sweep", "seismic", "ring", "tunnel"):
             tab.set_content(export(example(name), "html").decode())
             assert tab.evaluate("document.documentElement.scrollWidth") <= 672, name
             assert tab.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+            # A4 less its margins is 994 pixels high.
+            foot = "document.querySelector('{}').getBoundingClientRect().bottom".format
+            assert tab.evaluate(foot("#answer")) < tab.evaluate(foot("img")) < 994, name
         browser.close()
     assert [url for url in requests if not url.startswith("data:")] == []

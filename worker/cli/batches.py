@@ -27,10 +27,10 @@ def submit_batch(
     from worker.service.jobs import check_batch_size
 
     check_batch_size(len(names))
-    for option in ("out", "table", "figure"):
+    for option in ("out", "table", "figure", "all_results"):
         if getattr(wanted, option):
             advice = "this is for one case; ask for each result with: clayload jobs result ID"
-            raise CaseError.at(f"--{option}", advice)
+            raise CaseError.at(f"--{option.replace('_', '-')}", advice)
     if names.count("-") > 1:
         raise CaseError.at("-", "standard input holds only one case")
     with open_service() as service:

@@ -11,6 +11,7 @@ import typer
 from simulator.errors import ClayloadError
 from worker.cli.batches import submit_batch
 from worker.cli.options import (
+    AllResultsOption,
     CaseArgument,
     FailOnOption,
     FigureOption,
@@ -49,12 +50,13 @@ def run(
     table: TableOption = None,
     figure: FigureOption = None,
     fail_on: FailOnOption = None,
+    all_results: AllResultsOption = False,
     section: SectionOption = None,
 ) -> None:
     """Work out a case here, and store nothing."""
     from simulator.runs.plan import prepare
 
-    wanted = ResultOptions(form, out, table, figure, fail_on)
+    wanted = ResultOptions(form, out, table, figure, fail_on, all_results)
     plan = prepare(read_case(case, wanted))
     if section is not None:
         plan = prepare(plan.section(section))
@@ -76,6 +78,7 @@ def submit(
     table: TableOption = None,
     figure: FigureOption = None,
     fail_on: FailOnOption = None,
+    all_results: AllResultsOption = False,
     key: Annotated[
         str | None,
         typer.Option(
@@ -89,7 +92,7 @@ def submit(
 
     Asking for the result, as --out does, implies --wait.
     """
-    wanted = ResultOptions(form, out, table, figure, fail_on)
+    wanted = ResultOptions(form, out, table, figure, fail_on, all_results)
     if len(cases) > 1:
         return submit_batch(cases, read_case, key, wait, wanted)
     document = read_case(cases[0], wanted)

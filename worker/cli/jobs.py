@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from worker.cli.options import (
+    AllResultsOption,
     FailOnOption,
     FigureOption,
     Format,
@@ -96,10 +97,11 @@ def result(
     table: TableOption = None,
     figure: FigureOption = None,
     fail_on: FailOnOption = None,
+    all_results: AllResultsOption = False,
     section: SectionOption = None,
 ) -> None:
     """Give a job's result."""
-    wanted = ResultOptions(form, out, table, figure, fail_on)
+    wanted = ResultOptions(form, out, table, figure, fail_on, all_results)
     with open_service() as service:
         job = service.jobs.get(job_id)
         if section is not None:
@@ -134,9 +136,10 @@ def rerun(
     table: TableOption = None,
     figure: FigureOption = None,
     fail_on: FailOnOption = None,
+    all_results: AllResultsOption = False,
 ) -> None:
     """Queue a job's case again, with the readings that it used."""
-    wanted = ResultOptions(form, out, table, figure, fail_on)
+    wanted = ResultOptions(form, out, table, figure, fail_on, all_results)
     with open_service() as service:
         follow(service, service.jobs.rerun(job_id, user_name()), wait, wanted)
 

@@ -53,6 +53,9 @@ SectionOption = Annotated[
     str | None,
     typer.Option("--section", metavar="NAME", help="The full result of one section of a tunnel."),
 ]
+AllResultsOption = Annotated[
+    bool, typer.Option("--all-results", help="Print every table and value, not the answer alone.")
+]
 FailOnOption = Annotated[
     Level | None,
     typer.Option(case_sensitive=False, help="Exit with 3 if the status is this or worse."),

@@ -1,5 +1,6 @@
 """Data to standard output; progress, warnings and errors to standard error."""
 
+import shutil
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -45,11 +46,16 @@ def write_json(data: Any) -> None:
     write(to_json(data, inf_nan_mode="null") + b"\n")
 
 
-def show(parts: Iterable["RenderableType"]) -> None:
-    """Print tables and text on standard output. Only a terminal's width makes them fold."""
+def page_width(most: int) -> int:
+    """Return the width to print at: `most` characters, or the terminal's if that is narrower."""
+    return min(shutil.get_terminal_size().columns, most) if sys.stdout.isatty() else most
+
+
+def show(parts: Iterable["RenderableType"], width: int | None = None) -> None:
+    """Print tables and text on standard output. By default only a terminal makes them fold."""
     from rich.console import Console
 
-    console = Console(width=None if sys.stdout.isatty() else 200)
+    console = Console(width=width or (None if sys.stdout.isatty() else 200))
     with console.capture() as captured:
         for part in parts:
             console.print(part)

@@ -1,5 +1,6 @@
 """Handing a result over: printed, written to files, and turned into an exit code."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -8,7 +9,7 @@ import typer
 
 from simulator.errors import CaseError, ClayloadError
 from worker.cli.options import Format, Level
-from worker.cli.output import progress_bar, say, show, warn, write
+from worker.cli.output import page_width, progress_bar, say, show, warn, write
 
 if TYPE_CHECKING:
     from simulator.result import Result
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
 
 STATUS_EXIT = 3
 """The exit code when the status is as bad as `--fail-on` names."""
+
+_PAGE_WIDTH = 100  # characters; longer lines of prose are hard to read
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,7 @@ class ResultOptions:
     table: str | None = None
     figure: str | None = None
     fail_on: Level | None = None
+    all_results: bool = False
 
     def __post_init__(self) -> None:
         from simulator.reports import format_of
@@ -37,7 +41,7 @@ class ResultOptions:
     @property
     def needs_result(self) -> bool:
         """Whether anything was asked for that only a finished job can give."""
-        return bool(self.out or self.table or self.figure or self.fail_on)
+        return bool(self.out or self.table or self.figure or self.fail_on or self.all_results)
 
     def protect_inputs(self, sources: list[Path]) -> None:
         """Refuse to write over a file that the case comes from."""
@@ -47,16 +51,10 @@ class ResultOptions:
 
     def deliver(self, result: "Result") -> None:
         """Print the result and its warnings, write the files, and exit as `fail_on` asks."""
-        from simulator.reports import export, save
-        from simulator.reports.terminal import result_view
+        from simulator.reports import save
         from simulator.runs.sections.statuses import sectioned
 
-        if self.form is Format.TABLE:
-            show(result_view(result, self.table))
-        else:
-            write(export(result, self.form.value, table=self.table))
-            write("\n" if self.form is Format.JSON else "")
-        for warning in result.warnings:
+        for warning in self._print(result):
             warn(warning)
         for path in self.out or ():
             save(result, path, table=self.table, figure=self.figure)
@@ -67,6 +65,23 @@ class ResultOptions:
                 raise CaseError.at("--fail-on", f"a {result.kind} has no status")
             if status in (self.fail_on, Level.ALERT):
                 raise typer.Exit(STATUS_EXIT)
+
+    def _print(self, result: "Result") -> Sequence[str]:
+        """Print the result, and return the warnings that are still to be said."""
+        from simulator.reports import export
+        from simulator.reports.answer import answer_of
+        from simulator.reports.terminal import brief_view, result_view
+
+        if self.form is not Format.TABLE:
+            write(export(result, self.form.value, table=self.table))
+            write("\n" if self.form is Format.JSON else "")
+        elif self.table or self.all_results:
+            show(result_view(result, self.table))
+        else:
+            answer, width = answer_of(result), page_width(_PAGE_WIDTH)
+            show(brief_view(result, answer, width), width)
+            return answer.warnings
+        return result.warnings
 
 
 def await_result(service: "Service", job: "Job") -> "Result":

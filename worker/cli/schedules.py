@@ -14,6 +14,7 @@ from simulator.errors import CaseError, one_line
 from worker.cli.cases import read_case
 from worker.cli.jobs import status_text
 from worker.cli.options import (
+    AllResultsOption,
     CaseArgument,
     FailOnOption,
     FigureOption,
@@ -147,9 +148,10 @@ def run(
     table: TableOption = None,
     figure: FigureOption = None,
     fail_on: FailOnOption = None,
+    all_results: AllResultsOption = False,
 ) -> None:
     """Run the latest revision on the latest readings now, and print the job's id."""
-    wanted = ResultOptions(form, out, table, figure, fail_on)
+    wanted = ResultOptions(form, out, table, figure, fail_on, all_results)
     with open_service() as service:
         follow(service, service.schedules.run(name, user_name()), wait, wanted)
 

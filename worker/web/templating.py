@@ -14,7 +14,6 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from simulator._version import __version__
 from simulator.analyses.registry import get_kind
 from simulator.reports.digits import shown_change
-from simulator.reports.inputs import used_text
 from simulator.reports.labels import headline_text, label_of, value_text
 from simulator.reports.tunnel import STATUS_WORDS
 from simulator.wording import age_text, count_text, number_text
@@ -73,7 +72,6 @@ _TEMPLATES.globals |= {
     "value_text": value_text,
     "headline_text": headline_text,
     "shown_change": shown_change,
-    "used_text": used_text,
     "cron_text": cron_text,
     "status_words": STATUS_WORDS,
     "longest_note": LONGEST_TEXT,

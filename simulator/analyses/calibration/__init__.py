@@ -207,5 +207,6 @@ KIND: Kind[CalibrationCase] = Kind(
     words_for=_words_for,
     closing=("checklist",),
     check=check,
+    unused_keys=lambda case: monitored.unused_keys(_without_unfitted_models(case)[0]),
     effort=effort,
 )

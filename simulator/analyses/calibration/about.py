@@ -119,6 +119,12 @@ def words(models: tuple[Model, ...], selected: Model, *, ensemble: bool) -> Word
         labels=labels,
         equations=(*compared["equations"], *_EQUATIONS, *_ENSEMBLE_EQUATIONS * ensemble),
         limits=(*_ENSEMBLE_LIMITS * ensemble, _ONE_LAW, *compared["limits"]),
+        brief={
+            "milestones": (
+                *("age", "date"),
+                *(f"{selected}_{each}" for each in ("kpa_p05", "kpa", "kpa_p95", "exceedance")),
+            )
+        },
         shown={
             "milestones": ("age", "overburden_kpa", *levels),
             "events": compared["shown"]["events"],

@@ -151,5 +151,6 @@ KIND: Kind[ComparisonCase] = Kind(
     ),
     closing=("checklist",),
     check=check,
+    unused_keys=monitored.unused_keys,
     effort=effort,
 )

@@ -83,6 +83,12 @@ def words(models: tuple[Model, ...], selected_model: Model) -> Words:
         labels={**ahead["labels"], **_LABELS, **forecast.labels_by_model(models, BY_CURVE)},
         equations=(*ahead["equations"], *_EQUATIONS),
         limits=(*ahead["limits"], *_LIMITS),
+        brief={
+            "residuals": (
+                *("time_day", "date", "measured_kpa"),
+                *(f"{selected_model}_{ending}" for ending in ("kpa", "residual_kpa")),
+            )
+        },
         shown={
             "events": _EVENT_COLUMNS,
             "residuals": ("time_day", "date", "measured_kpa", *curves),

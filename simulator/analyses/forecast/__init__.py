@@ -12,6 +12,7 @@ from simulator.errors import CaseError
 from simulator.kind import Flag, Kind, Outcome, Progress, Vectorised
 from simulator.loads import geometry
 from simulator.loads.ages import Timeline
+from simulator.loads.inputs import unused_keys
 from simulator.loads.lining import Lining
 from simulator.loads.registry import MODULES, Model, get_model, models_in, models_of
 from simulator.loads.sensitivity import points_for
@@ -111,6 +112,7 @@ KIND: Kind[ForecastCase] = Kind(
     **about.words(tuple(MODULES)),
     words_for=lambda values: about.words(models_in(values)),
     check=check,
+    unused_keys=unused_keys,
     effort=effort,
     vectorised=Vectorised(
         takes=_takes_array,

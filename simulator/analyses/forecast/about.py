@@ -70,20 +70,20 @@ def words(models: tuple[Model, ...]) -> Words:
     at_crown = any(not get_model(model).level for model in models)
     overburdens = ("overburden_kpa",) * at_crown + tuple(n for t in theories for n in t.headline)
     equations = tuple(each for theory in theories for each in theory.equations)
+    loads = (
+        *(f"{first}_kpa{level}" for level in ("", "_p05", "_p95")),
+        *(f"{model}_kpa" for model in others),
+    )
     return Words(
         headline=(*(f"{m}_final_kpa" for m in models), *overburdens, f"{first}_limit_day"),
         notes=_which_suits_what(models),
         labels=labels,
         equations=equations + (geometry.ON_THE_LINING,) * at_crown,
         limits=tuple(each for theory in theories for each in theory.limits),
+        # More than two models leave no room across a terminal for anything else.
+        brief={"milestones": ("age", *loads)} if models[2:] else {},
         shown={
-            "milestones": (
-                "age",
-                "friction_ratio",
-                *overburdens,
-                *(f"{first}_kpa{level}" for level in ("", "_p05", "_p95")),
-                *(f"{model}_kpa" for model in others),
-            ),
+            "milestones": ("age", "friction_ratio", *overburdens, *loads),
             "stages": ("age", "unit_weight_kn_per_m3", "surcharge_kpa", "pore_pressure_kpa"),
             "sensitivity": (),
         },

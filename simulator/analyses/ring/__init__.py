@@ -224,5 +224,6 @@ KIND: Kind[RingCase] = Kind(
     **about.words({}),
     words_for=about.words,
     check=domain.check,
+    unused_keys=domain.unused_keys,
     effort=effort,
 )

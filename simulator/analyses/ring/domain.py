@@ -156,7 +156,7 @@ def cautions(loading: Loading) -> Iterator[str]:
     """Yield a warning wherever the case is at the edge of a method's domain, or takes a default."""
     yield from lining_cautions(loading)
     yield from _load_cautions(loading)
-    yield from _unused_keys(loading.case, _not_used(loading.case))
+    yield from _unused_warnings(loading.case, _not_used(loading.case))
 
 
 def lining_cautions(loading: Loading) -> Iterator[str]:
@@ -186,10 +186,18 @@ def lining_cautions(loading: Loading) -> Iterator[str]:
         least = shear.least_links(lining.concrete_strength, lining.steel_strength)
         if lining.links < least:
             yield f"The links are under the {1e6 * least:.0f} mm²/m² that a code asks for at least."
-    yield from _unused_keys(case, _settings_not_used(case))
+    yield from _unused_warnings(case, _settings_not_used(case))
 
 
-def _unused_keys(case: RingCase, groups: Iterable[tuple[tuple[str, ...], str]]) -> Iterator[str]:
+def unused_keys(case: RingCase, *, with_load: bool = True) -> list[str]:
+    """List the keys and tables, given or not, that have no effect on the check or on its load."""
+    groups = [*_settings_not_used(case), *(_not_used(case) if with_load else ())]
+    return [key for keys, _ in groups for key in keys]
+
+
+def _unused_warnings(
+    case: RingCase, groups: Iterable[tuple[tuple[str, ...], str]]
+) -> Iterator[str]:
     for keys, why in groups:
         if given := [key for key in keys if _is_given(case, key)]:
             yield f"Not used {why}: {', '.join(given)}."

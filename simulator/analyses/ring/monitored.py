@@ -18,9 +18,10 @@ from simulator.analyses.ring.positions import vertical_load
 from simulator.arrays import Array, floats
 from simulator.cases.forecast import Limit
 from simulator.cases.monitoring import MonitoringCase
-from simulator.cases.ring import RingCase, RingSettings
+from simulator.cases.ring import RingCase, RingLining, RingSettings
 from simulator.inference.percentiles import percentile_curves
 from simulator.kind import Outcome, Words
+from simulator.loads import inputs
 from simulator.loads.ages import dates_of
 from simulator.loads.registry import MODULES, get_model
 from simulator.monitoring.record import record_of
@@ -198,6 +199,15 @@ def check(case: MonitoringCase) -> None:
     """Refuse a lining that is to be checked, and is outside the methods' domain."""
     if case.checks_lining:
         domain.check_lining(_as_ring(case))
+
+
+def unused_keys(case: MonitoringCase) -> list[str]:
+    """List the keys and tables that neither the load models nor the check of the lining read."""
+    if case.checks_lining:
+        idle = ["ring.load", *domain.unused_keys(_as_ring(case), with_load=False)]
+    else:
+        idle = ["ring", "earthquake", *(f"lining.{key}" for key in RingLining.only_for_a_check())]
+    return [*idle, *inputs.unused_keys(case)]
 
 
 def effort(case: MonitoringCase) -> float:

@@ -145,6 +145,12 @@ KIND: Kind[SeismicCase] = Kind(
     check=check,
     effort=lambda case: 0.005,
     headline=("active_kn_per_m", "static_active_kn_per_m", "active_height_m", "crack_depth_m"),
+    answer=(
+        "The active force on the wall is {active_kn_per_m} in the earthquake.",
+        "It acts {active_height_m} above the foot.",
+        "With no earthquake it is {static_active_kn_per_m}.",
+    ),
+    brief={"resultants": about.SHOWN["resultants"]},
     labels=about.LABELS,
     equations=about.EQUATIONS,
     limits=about.LIMITS,

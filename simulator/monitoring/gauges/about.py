@@ -76,10 +76,9 @@ def with_gauges(words: Words, values: Mapping[str, Any]) -> Words:
     equations = [equation for name, equation in _EQUATIONS.items() if name in values]
     if values.get("readings.quantity") == "strain":
         equations.append(_THRUST)
-    return Words(
-        headline=words["headline"],
-        labels={**_LABELS, **words["labels"]},
-        equations=(*words["equations"], *equations),
-        limits=(*words["limits"], *(text for name, text in _LIMITS.items() if name in values)),
-        shown={**words["shown"], **_SHOWN},
-    )
+    return words | {
+        "labels": {**_LABELS, **words["labels"]},
+        "equations": (*words["equations"], *equations),
+        "limits": (*words["limits"], *(text for name, text in _LIMITS.items() if name in values)),
+        "shown": {**words["shown"], **_SHOWN},
+    }
