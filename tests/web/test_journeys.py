@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 
 import simulator
 from simulator.io.bundled import example_text
+from simulator.reports.answer import answer_of
 from simulator.reports.digits import shown_change
 from tests.support.cases import METRO, metro, normal
 from tests.support.servers import until
@@ -36,7 +37,7 @@ def field(place, label):
 def run(page):
     """Run the case on the page, wait for its result, and give the job's id."""
     press(page, "Run the case")
-    expect(page.locator(".headline")).to_be_visible()
+    expect(page.locator(".answer")).to_be_visible()
     return page.url.rpartition("/")[2]
 
 
@@ -100,8 +101,8 @@ def test_an_example_is_changed_put_right_run_and_read(visit, live, live_service)
     assert case["relaxation"]["beta"] == normal("0,16", 0.02)
     assert "stages" not in case
     local = simulator.run(case)
-    expect(page.locator(".headline")).to_contain_text(f"{local.summary['arch_final_kpa']:.5g} kPa")
-    expect(page.locator(".headline")).to_contain_text("95 %")
+    expect(page.locator(".answer")).to_have_text(answer_of(local).text)
+    expect(page.locator(".answer")).to_contain_text("90 % band")
     page.wait_for_load_state()
     assert page.get_by_alt_text("Pressure on the lining").evaluate("image => image.naturalWidth")
     assert saved(page, "Excel workbook").path().read_bytes().startswith(b"PK")
@@ -147,7 +148,7 @@ def test_other_kinds_are_pasted_or_uploaded(visit, live):
     expect(page.get_by_role("alert")).to_contain_text("did you mean friction_angle?")
     field(page, "Case").fill(field(page, "Case").input_value().replace("angel", "angle"))
     run(page)
-    expect(page.locator(".headline")).to_contain_text("0.5")
+    expect(page.locator(".answer")).to_contain_text("0.5")
 
     page.goto("/editor")
     choose_file(page, "Or a case file", "wall.toml", "\ufeff" + example_text("seismic"))
@@ -172,7 +173,7 @@ def test_a_logger_file_is_stored_compared_and_calibrated(visit, live, live_servi
     press(page, "Compare")
     expect(field(page, "Stored series")).to_have_value("Ring 412 crown")
     result = live_service.jobs.result(run(page))
-    expect(page.locator("#status h2")).to_have_text(f"Status: {result.summary['status']}")
+    expect(page.locator("#status h2")).to_contain_text(f"{answer_of(result).verdict}. ")
     expect(page.locator("#status li")).to_have_text(result.tables["reasons"]["reason"])
 
     follow(page, "Copy to a new case")
@@ -278,7 +279,7 @@ def test_a_forecast_is_run_by_keyboard_alone(visit, live, live_service):
     page.keyboard.press("Enter")
     tab_to(field(page, "Cover"))
     page.keyboard.type("31 m\n")
-    expect(page.locator(".headline")).to_be_visible()
+    expect(page.locator(".answer")).to_be_visible()
     case = live_service.jobs.case(page.url.rpartition("/")[2])
     assert case["tunnel"]["cover"] == "31 m"
     assert len(case["ground"]["overlying"]) == len(case["stages"]) == 1

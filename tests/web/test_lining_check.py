@@ -21,7 +21,7 @@ AS_LIMIT = "Use the capacity as a forecast's limit"
 
 def run(page, service):
     page.get_by_role("button", name="Run the case").click()
-    expect(page.locator(".headline")).to_be_visible()
+    expect(page.locator(".answer")).to_be_visible()
     return service.jobs.result(page.url.rpartition("/")[2])
 
 
@@ -38,7 +38,7 @@ def test_a_forecasts_lining_is_checked_and_gives_it_a_limit(visit, live, live_se
     forecast, result = live_service.jobs.result(job), checked(page, live_service, job)
     assert result.summary["final_kpa"] == pytest.approx(forecast.summary["arch_final_kpa"])
     assert result.warnings == []
-    expect(page.locator("#status")).to_contain_text("The section holds")
+    expect(page.locator("#status")).to_contain_text("The lining holds")
     page.get_by_role("link", name=AS_LIMIT).click()
     again = run(page, live_service)
     assert again.summary["limit_kpa"] == pytest.approx(result.summary["capacity_kpa"], abs=0.01)

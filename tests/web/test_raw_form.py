@@ -32,6 +32,6 @@ def test_raw_series_are_converted_from_the_form(visit, live, live_service):
     expect(page.get_by_text("a thermal factor needs temperatures").first).to_be_visible()
     field("Temperature").select_option("raw-Temperature")
     run()
-    expect(page.locator(".headline")).to_be_visible()
+    expect(page.locator(".answer")).to_be_visible()
     result = live_service.jobs.result(page.url.rpartition("/")[2])
     assert result.summary["thermal_factor_kpa"] == pytest.approx(0.9, abs=0.05)

@@ -56,7 +56,7 @@ def test_a_tunnel_goes_from_its_logger_file_to_a_weekly_recalibration(visit, liv
 
     result = live_service.jobs.result(job)
     assert list(statuses_of(result).values()) == ["ok", "ok", "ok", "error"]
-    expect(page.locator("#status")).to_contain_text("No result: Ring 999.")
+    expect(page.locator("#status")).to_contain_text("Ring 999, no result: ")
     expect(page.locator("#sections tbody").first).to_contain_text(
         re.compile("Ring 999.*R999", re.S)
     )
