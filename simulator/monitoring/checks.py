@@ -56,7 +56,7 @@ def shared_checks(
     # Readings that have stepped into another model's band do not fit that model.
     yield _within_band(case, record, {model: bands[model]} if event.passed is False else bands)
     if case.has_limit:
-        yield _forecast_under_limit(case, summary)
+        yield _forecast_under_limit(case, summary, float(record.days[-1]))
     yield up_to_date(case, record.read_days)
     yield _plausible(case, record)
     yield _under_the_ceiling(case, record)
@@ -101,7 +101,8 @@ def _within_band(case: MonitoringCase, record: Record, bands: Mapping[Model, Ban
     return Check(statement, True, f"Of the latest {len(side):,}, {inside:,} lie in {where}.")
 
 
-def _forecast_under_limit(case: MonitoringCase, summary: Mapping[str, Any]) -> Check:
+def _forecast_under_limit(case: MonitoringCase, summary: Mapping[str, Any], now: float) -> Check:
+    """Check the forecast against the limit. `now` is the age of the last reading (days)."""
     statement, model = "The forecast stays under the limit", selected_model(case)
     day = float(summary[f"{model}_limit_day"])
     chance = summary.get(f"{model}_limit_probability")
@@ -112,6 +113,12 @@ def _forecast_under_limit(case: MonitoringCase, summary: Mapping[str, Any]) -> C
         odds = "" if chance is None else f" (a chance of {share_text(chance)})"
         finding = f"{subject} is reached {_limit_time(case, day)}, {life}{odds}."
         return Check(statement, False, finding, "alert")
+    if case.last_day < now * (1 - 1e-9) and (chance or 0) < 0.5:
+        finding = (
+            f"The design life of {age_text(case.last_day)} ends before the last reading, so the"
+            " load to come is not checked against the limit. Check time.until and its unit."
+        )
+        return Check(statement, False, finding, "watch")
     if not chance:
         return Check(statement, True, f"{subject} is not reached {life}.")
     finding = f"{subject} has a {share_text(chance)} chance of being reached {life}."

@@ -222,6 +222,13 @@ def test_a_long_record_is_thinned_in_the_table_but_not_in_the_statistics():
     assert result.summary["arch_rmse_kpa"] == pytest.approx(np.sqrt(np.mean(added**2)))
 
 
+@pytest.mark.parametrize(("life", "status"), [(120, "watch"), (1000, "ok"), ("120 year", "alert")])
+def test_a_design_life_that_has_ended_does_not_clear_the_limit(life, status):
+    found = compare(changes={"time.until": life, "limit.pressure": 420}).summary
+    assert found["status"] == status
+    assert ("ends before the last reading" in found["status_reasons"]) == (status == "watch")
+
+
 def test_one_reading_has_a_residual_but_no_slope():
     found = compare([380], time=[1]).summary
     assert found["arch_bias_kpa"] == pytest.approx(380 - 372.8317, abs=1e-4)
