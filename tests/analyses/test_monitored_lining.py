@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import simulator
+from simulator.analyses.ring.joins import ring_case
 from simulator.errors import CaseError
 from simulator.reports import export
 from simulator.reports.figures import drawings
@@ -172,6 +173,14 @@ def test_losing_the_gauge_that_shows_the_vertical_load_does_not_unload_the_linin
     for name in ("vertical_load_ratio", "current_utilisation", "overall_utilisation"):
         assert result.summary[name] == pytest.approx(whole[name], 0.01)
     assert "G0, now lost" in " ".join(result.tables["checklist"]["finding"])
+
+
+def test_the_link_to_a_check_of_the_lining_scales_the_band_though_no_lining_was_given(tmp_path):
+    spread = {"ground.unit_weight": normal(19.5, 1.0), "uncertainty.samples": 256}
+    shares, unlined = {"crown": 1.2, "springline": 0.8}, {"lining": None, "ring": None}
+    result = gauged(tmp_path, "pressure", shares, spread, unlined)
+    load = float(ring_case(monitored(spread, unlined), result)["ring"]["load"].split()[0])
+    assert load == pytest.approx(1.2 * result.summary["arch_final_kpa_p95"], abs=0.1)
 
 
 def test_a_mean_radial_forecast_is_turned_into_a_crown_pressure():

@@ -233,7 +233,10 @@ def assess(
     histories: Histories,
     top: BandTop | None = None,
 ) -> Assessed:
-    """Check the lining under these histories; with none to check, warn of keys that are idle."""
+    """Check the lining under these histories; with none to check, warn of keys that are idle.
+
+    Even then it gives a vertical load that is over the mean, for a later check of the lining.
+    """
     if lining:
         with refusing_unsettled():
             return lining.assess(histories, top)
@@ -242,7 +245,9 @@ def assess(
     warning = (
         f"Without lining.concrete_strength the lining is not checked. Not used: {', '.join(idle)}."
     )
-    return Assessed([], Outcome({}, warnings=[warning] if idle else []))
+    ratio = vertical_load(case, record_of(case)).ratio
+    summary = {"vertical_load_ratio": ratio} if ratio > 1 else {}
+    return Assessed([], Outcome(summary, warnings=[warning] if idle else []))
 
 
 def with_lining(words: Words, values: Mapping[str, Any]) -> Words:
