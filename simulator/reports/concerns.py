@@ -1,9 +1,10 @@
 """What needs a look in a result, in a form that can be compared from one run to the next."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from typing import Any, Self
 
@@ -24,6 +25,8 @@ WHOLE = ""
 _HEALTHY = (None, "sound", "out of use")
 _FIRST_STEPS = {"alert": "Have the engineer review it now", ERROR: "Correct its inputs"}
 _NUMBER = re.compile(r"[\d.,]+")
+# A judgement: the rise, as a share of the ring's highest load, that makes an alert worse.
+_FURTHER_RISE = 0.1
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,7 @@ class Concern:
     `levels` and `findings` have, by the statement of each failed check, the status that it calls
     for and what it found. A finding's numbers move with every reading, and its statement does not.
     `faulty_gauges` has the health of each gauge that is at fault, and `gauge_findings` its words.
+    On alert, `loads` has the current load of each gauge in use (kPa).
     """
 
     section: str
@@ -41,6 +45,7 @@ class Concern:
     findings: dict[str, str] = field(default_factory=dict)
     faulty_gauges: dict[str, str] = field(default_factory=dict)
     gauge_findings: dict[str, str] = field(default_factory=dict)
+    loads: dict[str, float] = field(default_factory=dict)
 
     @property
     def reasons(self) -> str:
@@ -68,13 +73,24 @@ class Concern:
         return ". ".join(steps or ["Keep it under review"]) + "."
 
     def gains(self, earlier: Self) -> list[str]:
-        """Word each reason that is new or graver than it was. With none, it is no worse."""
+        """Word each new or graver reason, and any further rise. With none, it is no worse."""
         checks = [
             k for k, v in self.levels.items() if _gravity(v) > _gravity(earlier.levels.get(k))
         ]
         words = [self.findings.get(check, f"It no longer holds that {check}.") for check in checks]
         words += [text for kind, text in self.new_faults(earlier) if kind == "gauge"]
-        return list(dict.fromkeys(words))
+        return list(dict.fromkeys([*words, *self._rises(earlier)]))
+
+    def as_baseline(self, earlier: Self) -> Self:
+        """Return it with each load at its lowest since `earlier`, so that small rises add up."""
+        lowest = {name: min(kpa, earlier.loads.get(name, kpa)) for name, kpa in self.loads.items()}
+        return replace(self, loads=lowest)
+
+    def _rises(self, earlier: Self) -> Iterator[str]:
+        margin = _FURTHER_RISE * max(map(abs, earlier.loads.values()), default=0)
+        for name, before in earlier.loads.items():
+            if (load := self.loads.get(name, before)) > before + margin:
+                yield f"{name} has risen from {before:.0f} to {load:.0f} kPa."
 
     def new_faults(self, earlier: Self | None) -> Iterator[tuple[str, str]]:
         """Yield each loss of readings since the earlier run: "stale" or "gauge", and its words."""
@@ -125,8 +141,13 @@ def _add_gauge(concern: Concern, gauge: Mapping[str, Any], limit: float | None) 
     if gauge.get("health") not in _HEALTHY:
         concern.faulty_gauges[name] = gauge["health"]
         concern.gauge_findings[name] = gauge.get("finding") or f"{name} is {gauge['health']}."
+    load = gauge.get("current_kpa")
+    if load is None or not math.isfinite(load):
+        return
+    if concern.status == "alert" and gauge.get("health") != "out of use":
+        concern.loads[name] = float(load)
     # One check speaks for all the gauges, but one more over the limit is a new reason.
-    if limit and (gauge.get("current_kpa") or 0) >= limit:
+    if limit and load >= limit:
         concern.levels[f"{name} is under the limit"] = "alert"
 
 

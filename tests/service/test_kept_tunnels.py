@@ -1,5 +1,6 @@
 """Revisions, runs on request and on new readings, notes, and what is told of a kept tunnel."""
 
+import re
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
 from itertools import chain
@@ -392,6 +393,32 @@ def test_an_acknowledgement_stands_until_its_ring_gains_a_reason(service, run, t
     assert subject(notice) == "t: still alert, 1 acknowledged alarm worse"
     ((ring, _, words),) = notice.events
     assert (ring, "limit of 100 kPa" in words, "above the band" in words) == ("A", True, False)
+
+
+@pytest.mark.parametrize("ring", ["A", None])
+@ONE_DATABASE
+def test_a_further_rise_on_an_acknowledged_alert_is_told_once_however_slowly_it_comes(
+    service, run, told, ring
+):
+    case = rings(A="a")
+    if ring is None:
+        case["readings"] = {"series": case.pop("sections")[0]["readings.series"]}
+    store(service, "a", scale=1.3)
+    service.schedules.add("t", case)
+    run()
+    service.schedules.add_note("t", "Grouting", ring, acknowledge=True)
+    told()
+    news = []
+    for scale in (1.36, 1.42, 1.48, 1.49):
+        store(service, "a", scale=scale)
+        run()
+        news.append(told())
+    assert [len(each) for each in news] == [0, 0, 1, 0]
+    ((_, kind, words),) = news[2][0].events
+    loads = [float(each) for each in re.search(r"risen from (\d+) to (\d+) kPa", words).groups()]
+    assert kind == "worse"
+    assert loads == pytest.approx(true_pressure([300]) * np.array([1.3, 1.48]), rel=0.01)
+    assert service.schedules.overview("t").acknowledged == {}
 
 
 @ONE_DATABASE

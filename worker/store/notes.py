@@ -80,7 +80,7 @@ def review(
     for row in _standing(connection, schedule):
         covered = {n: seen for n, seen in unpack_concerns(row.covers).items() if n in now}
         gains = {name: now[name].gains(seen) for name, seen in covered.items()}
-        kept = {name: now[name] for name in covered if not gains[name]}
+        kept = {n: now[n].as_baseline(seen) for n, seen in covered.items() if not gains[n]}
         worse |= {name: words for name, words in gains.items() if words}
         covers = pack_concerns(kept) if kept else None
         connection.execute(update(notes).where(notes.c.number == row.number).values(covers=covers))
