@@ -8,8 +8,11 @@ from types import SimpleNamespace
 import pytest
 
 from tests.support.cases import METRO, metro
+from tests.support.jobs import run_here
 from tests.support.monitoring import SPARSE, true_pressure
+from tests.support.receivers import set_gauge, watched
 from tests.support.web import AS_BROWSER, AWKWARD_NAMES
+from worker.store.database import Database
 from worker.web.forms.values import values_of
 from worker.web.pages import cadence
 from worker.web.pages.rings import Period
@@ -73,6 +76,22 @@ def test_any_ring_opens_and_one_with_no_result_says_why(live, live_service):
     assert late.status_code == 422
     assert re.search("newer result.*Seen it</textarea>", late.text, re.S)
     live_service.schedules.remove("odd")
+
+
+def test_no_page_shows_an_old_ok_as_current(idle, idle_service, embedded_settings):
+    set_gauge(idle_service, "a", "ok")
+    idle_service.schedules.add("t", watched(A="a"), on_readings=True)
+    idle_service.schedules.run("t")
+    run_here(embedded_settings, Database(embedded_settings))
+    paths = ("/schedules/t", "/schedules/t/ring?section=A", "/")
+    assert not any('id="outdated"' in idle.get(path).text for path in paths)
+    assert 'class="note ok" id="status"' in idle.get(paths[0]).text
+
+    idle_service.schedules.pause("t")
+    set_gauge(idle_service, "a", "alert")
+    pages = [idle.get(path).text for path in paths]
+    assert all(re.search("Readings have come in since.*Run now", page, re.S) for page in pages)
+    assert 'class="note ok" id="status"' not in pages[0]
 
 
 def test_the_second_of_two_edits_is_refused_and_keeps_what_was_typed(idle, idle_service):
