@@ -11,6 +11,7 @@ from itertools import accumulate
 from textwrap import shorten
 from typing import Any, NamedTuple
 
+from simulator.cases.fields import When
 from simulator.cases.monitoring import ENSEMBLE
 from simulator.monitoring.gauges.health import FAULTS
 from simulator.monitoring.selected_model import phrase_of, selected_model_in
@@ -28,7 +29,7 @@ from simulator.reports.figures.dated import forecast_by_date, gauges_by_date
 from simulator.reports.labels import headline_text, inputs_of, value_text
 from simulator.reports.page import Image, image_of, template
 from simulator.reports.tunnel import STATUS_WORDS
-from simulator.result import Result
+from simulator.result import NO_CAPACITY, Result
 from simulator.runs.sections.statuses import ERROR, sectioned
 from simulator.wording import (
     NO_VALUE,
@@ -184,18 +185,23 @@ def _is_out_of_use(gauge: _Row) -> bool:
 
 def _period(rows: list[_Row], gauges: Mapping[str, list[_Row]], since: date | None) -> str:
     """Word the span of the readings: by dates if the case has them, or else by ages."""
-    firsts = []
-    for row in (each for each in rows if "last_reading_date" in each):
-        days = [g["first_day"] for g in gauges[row["name"]] if g.get("first_day") is not None]
-        built = datetime.fromisoformat(str(row["tunnel.built"]))
-        firsts.append((built + timedelta(days=min(days, default=0))).date())
-    if firsts:
-        last = max(row.get("last_reading_date", "") for row in rows)
+    if dated := [row for row in rows if "last_reading_date" in row]:
+        last = max(row["last_reading_date"] for row in dated)
         if since and since.isoformat() > last:
             return f"From {since}. The last reading is earlier, on {last}"
-        return f"{max(min(firsts), since or date.min)} to {last}"
+        first = max(min(_first_read(row, gauges[row["name"]]) for row in dated), since or date.min)
+        return f"To {last}" if first == date.min else f"{first} to {last}"
     ages = [row["last_reading_day"] for row in rows if "last_reading_day" in row]
     return f"To {age_text(max(ages))} after building" if ages else "No readings"
+
+
+def _first_read(row: _Row, gauges: list[_Row]) -> date:
+    """Return the date of a ring's first reading, or `date.min` if the result does not give it."""
+    days = [each["first_day"] for each in gauges if each.get("first_day") is not None]
+    built = When().read(row["tunnel.built"])  # a section's is as it was typed
+    if not days or not isinstance(built, datetime):
+        return date.min
+    return (built + timedelta(days=min(days))).date()
 
 
 def _unchecked(rows: list[_Row]) -> Iterator[str]:
@@ -313,6 +319,11 @@ def _forecast_cells(row: _Row, model: str) -> dict[str, str]:
         unreached = "Possibly" if chance >= _POSSIBLE_CHANCE else "No"
         cells["reached"] = unreached if day is None else when
         cells["chance"] = f"chance {share_text(chance)}" if chance >= _LEAST_CHANCE else ""
+        # The readings may be there already, whatever the forecast says.
+        if row.get("current_kpa", 0) >= row["limit_kpa"]:
+            cells |= {"reached": "Now", "chance": ""}
+        elif row.get("highest_gauge_kpa", 0) >= row["limit_kpa"]:
+            cells |= {"reached": "Now", "chance": "by a gauge"}
     return cells
 
 
@@ -332,6 +343,6 @@ def _utilisation(value: float | None) -> str:
     """Word a utilisation to two places, never rounding one across 1."""
     if value is None:
         return NO_VALUE
-    if value >= 100:
+    if value >= NO_CAPACITY:
         return value_text("utilisation", value, 3)
     return f"{max(value, 1.01) if value > 1 else min(value, 0.99) if value < 1 else value:.2f}"

@@ -3,7 +3,7 @@
 import base64
 import re
 import shutil
-from datetime import date
+from datetime import UTC, date, datetime
 
 import pytest
 
@@ -11,7 +11,7 @@ from simulator.io.bundled import example_text
 from simulator.readings import ReadOptions, series_from_lists
 from simulator.reports import monitoring_report
 from simulator.runs.plan import prepare
-from tests.support import kept_tunnel
+from tests.support import kept_tunnel, register
 from tests.support.jobs import forecast, run_here
 from tests.support.monitoring import SPARSE, true_pressure
 from tests.support.receivers import set_gauge, watched
@@ -133,7 +133,7 @@ def test_an_ok_says_what_it_does_not_cover_and_when_it_is_out_of_date(kept):
     service, run = kept
     run(watched("<i>Crown"))
     html = report(service)
-    assert "Verdict: OK. The ring is in order" in text_of(html)
+    assert "Verdict: OK. The load is 408 kPa" in text_of(html)
     assert "No limit is set on the load. The strength of the lining is not checked." in html
     assert ("<i>Crown" in html, 'class="warnings"' in html) == (False, False)
 
@@ -190,3 +190,33 @@ def test_a_case_with_no_readings_has_no_monitoring_report(kept):
     run(forecast())
     with pytest.raises(ConflictError, match="calculation report"):
         report(service)
+
+
+def report_of(*shares, **keys):
+    """The report of a comparison whose gauges read these shares of the forecast."""
+    values = [(share * true_pressure(SPARSE)).tolist() for share in shares]
+    readings = {"time": SPARSE.tolist(), "value": values, "unit": "kPa"}
+    result = prepare(register.CASE | {"readings": readings, **keys}).run()
+    now = datetime.now(UTC)
+    context = monitoring_report.Context("t", now, now, "job", 1)
+    return monitoring_report.render(result, context).decode()
+
+
+@pytest.mark.parametrize(
+    ("shares", "reached"), [((1, 1), "No –"), ((1.3, 1.3), "Now –"), ((1, 1.3), "Now by a gauge")]
+)
+def test_readings_over_the_limit_have_reached_it_whatever_the_forecast(shares, reached):
+    assert f" 500 {reached}" in part(report_of(*shares, limit={"pressure": 500}), "rings")
+
+
+def test_a_lining_with_no_capacity_is_not_given_a_number():
+    lining = {"thickness": 0.1, "modulus": "30 GPa", "concrete_strength": "C20/25"}
+    html = report_of(1, lining=lining, ring={"lateral_ratio": 0.2, "subgrade_modulus": 0})
+    assert "no capacity / no capacity" in part(html, "rings")
+
+
+def test_the_period_starts_with_the_first_reading_however_a_date_was_typed():
+    sections = [{"name": "A", "tunnel.built": "2020/1/5"}]
+    assert "Period 2020-01-06 to 2022-10-01" in text_of(report_of(1, 1, sections=sections))
+    # The result does not date a lone gauge's first reading, which may be years after building.
+    assert "Period To 2022-10-01" in text_of(report_of(1, sections=sections))
