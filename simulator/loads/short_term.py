@@ -217,8 +217,8 @@ SHORT_TERM = Theory(
         Equation(
             "Lining",
             "p = K·(e − ei),  K = E·t/((1 − ν²)·R);  ei = volume loss/2, or e(λ·σ0)",
-            "A thin ring that is closed at a convergence ei; λ is the stress release. The short-term"
-            " load p0 satisfies this and the ground's curve",
+            "A thin ring that is closed at a convergence ei; λ is the stress release. The"
+            " short-term load p0 satisfies this and the ground's curve",
         ),
         Equation(
             "On the ring",

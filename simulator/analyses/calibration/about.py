@@ -40,13 +40,15 @@ _FORECASTS = ("final_kpa", "limit_day", "limit_probability")
 _EQUATIONS = (
     Equation(
         "Calibration",
-        "posterior(inputs) ∝ prior(inputs)·exp(−rᵀ·Σ⁻¹·r/2)",
-        "Bayes' rule; r holds the residuals of the readings, averaged in blocks",
+        "posterior ∝ prior·likelihood;  likelihood = exp(−eᵀ·Σ⁻¹·e/2)",
+        "Bayes' rule. e holds the readings' residuals, averaged in blocks, and Σ is the covariance"
+        " of their errors",
     ),
     Equation(
         "Noise",
-        "Σ(Δt) = σ²·e^(−|Δt|/τ) + jitter + a yearly cycle of unknown size and phase",
-        "Learnt from the record, and averaged over what it leaves open",
+        "Σ(Δt) = σ²·exp(−|Δt|/τ) + independent scatter + a yearly cycle + any drift",
+        "Δt is the time between two readings. The drift is as given, and the rest is estimated from"
+        " the record",
     ),
     Equation("Hyperbola", "P = P0 + ΔP·t/(t½ + t)", "Fitted by least squares, for the back-test"),
 )
@@ -54,43 +56,47 @@ _EQUATIONS = (
 _ENSEMBLE_EQUATIONS = (
     Equation(
         "Rival laws",
-        "P = P0 + Σ ΔP·f(t);  f is ln(1 + t/T), that less ln(1 + t/T₂), 1 − exp(−(t/T)ⁿ),"
-        " tⁿ/(Tⁿ + tⁿ) or tⁿ",
-        "Curves of growth with no ground in them. The fitted load models are rivals too",
+        "P = P0 + ΔP·f(t);  f = ln(1 + t/T);  or ln(1 + t/T) − ln(1 + t/T₂);"
+        "  or 1 − exp(−(t/T)ⁿ);  or tⁿ/(Tⁿ + tⁿ);  or tⁿ",
+        "Empirical curves with fitted constants. Some laws combine two of them. The fitted load"
+        " models are rivals too",
     ),
     Equation(
         "Events",
         "P gains ΔP·g(t − onset);  g is a step, a ramp or 1 − exp(−t/τ)",
-        "Bayesian change-point detection. Each rival is fitted with an event as often as the"
-        " readings make it likely",
+        "Bayesian change-point detection. An event with a chance of 70 % is in 70 % of the fitted"
+        " curves",
     ),
     Equation(
         "Weights",
-        "weight ∝ the mean of exp(−rᵀ·Σ⁻¹·r/2) over the rival's priors",
-        "Bayes' rule. Σ holds the noise, any drift, and a random walk in log time for each law's"
-        " own error. The priors discount growth past the ceiling, or far beyond that seen so far",
+        "a law's weight ∝ its prior weight × its likelihood, averaged over its priors",
+        "Bayesian model averaging. No law is exact, so Σ also holds a random walk in log time. A"
+        " curve loses weight if it passes the ceiling, or forecasts far more growth than has been"
+        " read",
     ),
     Equation(
         "Model error",
-        f"growth to come G → max(G·exp(s·z), {MODEL_ERROR.slope_scale:g}·S·r·max(t₃, 0));"
-        "  r = log₁₀(t/t_last)",
-        "clayload's own step, sized on measured curves. z is normal, t₃ is Student's t, and s is"
-        f" {MODEL_ERROR.growth_factor_sd:g} to {2 * MODEL_ERROR.growth_factor_sd:g}. S is the"
-        " growth so far and 0.3 of the load, added in squares. In"
-        f" {share_text(MODEL_ERROR.stop_chance)} of the histories the growth stops",
+        f"G becomes max(G·exp(s·z), {MODEL_ERROR.slope_scale:g}·S·r·max(t₃, 0));"
+        f"  in {share_text(MODEL_ERROR.stop_chance)} of the histories,"
+        f" −{MODEL_ERROR.slope_scale / 2:g}·S·r·|t₃|;"
+        "  r = log₁₀(t/t_last);  S = √((growth so far)² + (0.3·load)²)",
+        "clayload's own step, sized on measured curves. G is the growth after the last reading, and"
+        f" s is {MODEL_ERROR.growth_factor_sd:g} to {2 * MODEL_ERROR.growth_factor_sd:g}. z is a"
+        " standard normal number, and t₃ is Student's t with three degrees of freedom",
     ),
 )
 
 _ONE_LAW = (
-    "A single model's band holds only if its law does. It does not carry a load that follows"
-    " another law, or a future change of loading that is not a stage. It has been tested on"
+    "A single model's band holds only if the load follows that model's law. It has been tested on"
     " synthetic records only."
+)
+_ANY_BAND = (
+    "No band can foresee a process that has not begun, or a change of loading that is not a stage"
+    " of the case. A drifting gauge is allowed for only if readings.drift is given."
 )
 _ENSEMBLE_LIMITS = (
     "The ensemble's band has been tested on synthetic records, and on measured curves of settlement"
     " and swelling that were scaled to pressures. Those are not lining loads in clay.",
-    "The ensemble cannot foresee a change of loading that is not a stage, or a process that has"
-    " not begun. It allows for a drifting gauge only if readings.drift is given.",
 )
 
 
@@ -118,7 +124,7 @@ def words(models: tuple[Model, ...], selected: Model, *, ensemble: bool) -> Word
         headline=(*finals, f"{selected}_limit_day", "status"),
         labels=labels,
         equations=(*compared["equations"], *_EQUATIONS, *_ENSEMBLE_EQUATIONS * ensemble),
-        limits=(*_ENSEMBLE_LIMITS * ensemble, _ONE_LAW, *compared["limits"]),
+        limits=(*_ENSEMBLE_LIMITS * ensemble, _ANY_BAND, _ONE_LAW, *compared["limits"]),
         brief={
             "milestones": (
                 *("age", "date"),

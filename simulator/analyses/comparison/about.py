@@ -49,9 +49,9 @@ _EVENT_COLUMNS = (
 _EQUATIONS = (
     Equation(
         "Readings",
-        "pressure = ±(reading − zero offset), ÷ (b·length) for a load, ÷ (d/2) for a hoop thrust,"
-        " × overburden for a share of it",
-        "Statics; a residual is the reading minus the model",
+        "x = ±(reading − zero offset);  a pressure: P = x;  a load: P = x/(b·length);"
+        "  a hoop thrust: P = x/(d/2);  a share of the overburden: P = x·overburden",
+        "Statics; b is the tunnel's width, and d its diameter. A residual is P minus the model",
     ),
     Equation(
         "Empirical law",
@@ -61,9 +61,8 @@ _EQUATIONS = (
 )
 
 _LIMITS = (
-    "One gauge is taken as the mean total pressure on the crown or, for a model of the mean radial"
-    " pressure, as the ring's mean. An error in its scale or its zero goes straight into the"
-    " result.",
+    "The readings are taken as the total pressure on the crown or, for creep and consolidation, as"
+    " the mean round the ring. An error in a gauge's factor or zero goes straight into the result.",
     "The status is a prompt to look. It knows only the trigger levels that the case gives.",
 )
 

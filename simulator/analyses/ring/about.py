@@ -84,8 +84,8 @@ LABELS = {
 _SIDES = Equation(
     "Side pressure",
     "q1 = λ·(p − u1) + u1;  q2 = λ·(p + γt·H − u2) + u2",
-    "p is the total crown pressure, γt the ground's total unit weight and H the centre line's"
-    " height; u = 0 if water is combined",
+    "1 is the crown, and 2 the invert. p is the total crown pressure, γt the ground's total unit"
+    " weight and H the centre line's height. The pore pressure u is 0 if water is combined",
 )
 _SIGNS = Equation(
     "Signs",
@@ -111,20 +111,22 @@ _BY_METHOD = {
         Equation(
             "Reaction",
             "δ = (2p − q1 − q2 + πg)·R⁴/(24·(η·EI + 0.0454·k·R⁴));  k = 0 if δ < 0",
-            "The Japanese conventional method. A segment takes (1 + ζ)·M",
+            "The Japanese conventional method. δ is the springline's outward movement, and g the"
+            " lining's weight on each m². A segment takes (1 + ζ)·M",
         ),
         Equation(
             "M/R² for a unit load",
             "p: (1 − 2s²)/4;  q1: (1 − 2x²)/4;  q2 − q1: (6 − 3x − 12x² + 4x³)/48;  kδ: 0.23463 −"
             " 0.35355a if a ≥ 0.7071, else −0.34870 + s²/2 + 0.23570a³;  g: 3π/8 − θs − 5x/6 to"
             " 90°, then −π/8 + (π − θ)s − 5x/6 − πs²/2",
-            "s = sin θ, x = cos θ and a = |x|, for θ up to π",
+            "Multiply each load by its factor, and add. s = sin θ, x = cos θ and a = |x|, for θ up"
+            " to π",
         ),
         Equation(
             "N/R for a unit load",
             "p: s²;  q1: x²;  q2 − q1: (x + 8x² − 4x³)/16;  kδ: 0.35355a if a ≥ 0.7071, else a² −"
             " 0.70711a³;  g: θs − x/6 to 90°, then (θ − π)s + πs² − x/6",
-            "The same",
+            "As for M",
         ),
     ),
     "continuum": (
@@ -141,13 +143,14 @@ _BY_METHOD = {
 _OVALING = Equation(
     "Ovaling",
     "S = G·γ·4(1 − ν)/κ;  ΔM = ∓m·S·R²·sin 2θ,  ΔN = ±n·S·R·sin 2θ",
-    "The continuum, sheared from afar. From velocities, γ = PGV/Vs and G = ρ·Vs²",
+    "The continuum under the free field's shear strain γ. If velocities are given, γ = PGV/Vs and"
+    " G = ρ·Vs²",
 )
 _CROSS_SECTION = (
     Equation(
         "Design forces",
-        "NEd = γF·N, and also N;  MEd = max(γF·|M|, NEd·e0),  e0 = max(h/30, 20 mm)",
-        "γF is the load factor. In an earthquake it is that combination's own",
+        "NEd = γF·N or N, whichever is worse;  MEd = max(γF·|M|, NEd·e0),  e0 = max(h/30, 20 mm)",
+        "γF is the load factor. The earthquake's combinations have their own",
     ),
     Equation(
         "Section",
@@ -159,15 +162,17 @@ _CROSS_SECTION = (
     ),
     Equation(
         "Second order",
-        "(K + Kg)·w = F, where Kg takes γF·N/L from each beam's stiffness against sway",
-        "The frame on springs. If K + Kg is not positive definite, the ring buckles",
+        "(K + Kg)·w = F",
+        "The frame on springs, with P–Δ. The geometric stiffness Kg reduces the sway stiffness of"
+        " each beam of length L by γF·N/L. If K + Kg is not positive definite, the ring buckles",
     ),
     Equation(
         "Shear, with bars",
         "VRd,c = [max(0.18/γc·k·(100·ρ·fck)^⅓, 0.035·k^1.5·√fck) + 0.15·σcp]·d;  k = min(1 +"
         " √(200/d), 2),  ρ = min(As/d, 0.02),  σcp = min(N/h, 0.2·fcd);  with links, if greater:"
         " 0.9d·min(Asw·fyd·cot θ, ν·fcd/(cot θ + tan θ)), ν = 0.6·(1 − fck/250)",
-        "EN 1992-1-1:2004, 6.2, in MPa and mm, with cot θ from 1 to 2.5. In a box, d from a face",
+        "EN 1992-1-1:2004, 6.2, in MPa and mm, with cot θ from 1 to 2.5. A box is checked from d"
+        " beyond the face of each support",
     ),
     Equation(
         "Shear, with no bars",
@@ -192,8 +197,8 @@ LIMITS = (
     " (handling, jacks and grout) are not checked.",
     "The lining is linear, uncracked and of even thickness. Pressures act on its centre line, which"
     " understates the thrust by about h/2R.",
-    "The second order is that of the unjointed, uncracked frame on springs, in symmetric shapes,"
-    " under loads that keep their direction. Joints, cracks and creep lower the buckling load.",
+    "The second-order check takes symmetric shapes, and loads that keep their direction. It leaves"
+    " out joints, cracks and creep, which lower the buckling load.",
     "The loads are symmetric, and each lateral ratio is constant in time. The methods have been"
     " checked against other calculations, and not against a measured lining.",
 )
@@ -201,12 +206,12 @@ LIMITS = (
 NEVER_CHECKED = "joints, cracking, imposed distortion and building loads"
 _BEFORE_THE_CHECKS = "the continuum, the second order, shear, flotation, " + NEVER_CHECKED
 _CONTINUUM_LIMIT = (
-    "The continuum has no self-weight and no gap. It expects the undisturbed stress, for which an"
-    " arched pressure only stands in: see the utilisation under the full overburden."
+    "The continuum has no self-weight, and no gap behind the lining. It is meant for the ground's"
+    " undisturbed stress, so read the utilisation under the full overburden too."
 )
 _JOINTS_LIMIT = (
     "Moments are those of a ring without joints. The distortion with joints is a rule of thumb,"
-    " EI·(4/segments)², and no bound."
+    " EI·(4/segments)², and may be exceeded."
 )
 _OVALING_LIMIT = "Ovaling leaves out inertia, waves along the tunnel, faults and liquefaction."
 _PEAKS = (

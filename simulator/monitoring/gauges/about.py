@@ -54,12 +54,12 @@ _EQUATIONS = {
     "readings.gauge.thermal_factor": Equation(
         "Temperature",
         "corrected = reading + K·(T − temperature zero)",
-        "K from the sheet, or fitted beside a smooth trend by generalised least squares",
+        "K is from the calibration sheet, or is fitted with a smooth trend by least squares",
     ),
     "readings.resets": Equation(
         "Reset",
-        "reading = a smooth trend in log t + step·[t after the reset] + noise",
-        "Fitted to the readings either side; the step is taken off all later ones",
+        "reading = a smooth trend in log t + a step at the reset + noise",
+        "Fitted to the readings on both sides. The step is subtracted from all later ones",
     ),
 }
 _THRUST = Equation("Strain to thrust", "N = E·h·ε/(1 − ν²)", "Hooke's law; compression positive")
