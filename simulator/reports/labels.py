@@ -35,6 +35,7 @@ _SECTION_COUNT_LABELS = {
     "failed_sections": "With no result",
 }
 _OF_A_CAPACITY = ("capacity_kpa", "capacity_mean_radial_kpa", "reserve")
+_GAUGE_FIGURES = 3
 _LEVELS = ("limit_kpa", "warning_kpa")  # the user's own, and so not rounded further
 _NOT_REACHED = "not reached"
 _RECORD_LABELS = {"version": "clayload version", "case_sha256": "SHA-256 of the case"}
@@ -123,7 +124,7 @@ def column_texts(name: str, values: list[Any], figures: int = 4) -> list[str]:
         return [text.replace("_", " ") if text.isidentifier() else text for text in values]
     if name == "weight":
         return [share_text(value) for value in values]
-    if name.endswith(_SHARES) or any(has_no_capacity(name, value) for value in values):
+    if name.endswith((*_SHARES, "utilisation")):
         return [value_text(name, value, figures) for value in values]
     if not sizes or min(sizes) < 1e-3 * max(sizes) or not 1e-3 <= max(sizes) < 1e9:
         return [number_text(value, figures + 1) for value in values]
@@ -171,16 +172,24 @@ def without_false_capacities(result: Result, table: Table) -> Table:
     return table | {"capacity_kpa": [None if fails else value for value, fails in rows]}
 
 
+def reader_figures(result: Result) -> int:
+    """Return the significant figures worth reading: 3 if they rest on a gauge, or else 4.
+
+    A checker who repeats a calculation by hand needs the fourth.
+    """
+    return _GAUGE_FIGURES if "last_reading_day" in result.summary else 4
+
+
 def reader_rows(result: Result) -> Iterator[SummaryRow]:
     """Yield the summary's lines for a page or a report, less the status, which the answer gives.
 
-    What rests on a gauge has three significant figures, and its long times are in years alone. A
-    calculation that a checker can repeat by hand has four.
+    A long time that rests on a gauge is given in years alone.
     """
-    measured = "last_reading_day" in result.summary
-    for row in summary_rows(result, 3 if measured else 4):
+    figures = reader_figures(result)
+    for row in summary_rows(result, figures):
         if row.name not in ("status", "status_reasons"):
-            yield row._replace(value=row.rounded, rounded="") if measured and row.rounded else row
+            in_years = row.rounded and figures == _GAUGE_FIGURES
+            yield row._replace(value=row.rounded, rounded="") if in_years else row
 
 
 def summary_rows(result: Result, figures: int = 5) -> Iterator[SummaryRow]:
@@ -250,8 +259,8 @@ def _supported_parts(values: Mapping[str, Any], name: str, figures: int = 5) -> 
     return text, other_unit and age_in(values, name)
 
 
-def record_rows(result: Result) -> Iterator[tuple[str, str]]:
+def record_rows(result: Result, *without: str) -> Iterator[tuple[str, str]]:
     """Yield what traces a report to its run: the version, the checksum and the like, labelled."""
     for name, value in result.provenance.items():
-        if name != "name" and isinstance(value, str | int | float):
+        if name not in ("name", *without) and isinstance(value, str | int | float):
             yield _RECORD_LABELS.get(name, name.replace("_", " ").capitalize()), str(value)

@@ -51,7 +51,7 @@ def render(result: Result) -> bytes:
         tables=list(excerpts(result, MOST_SECTIONS if is_tunnel else _MOST_ROWS)),
         figures=[image_of(result, drawing) for drawing in drawings(result).values()],
         limits=kind.limits,
-        record=list(record_rows(result)),
+        record=list(record_rows(result, "calibrated_case_note")),
         appendix=list(_by_section(result)) if is_tunnel else [],
         version=result.provenance["version"],
         checksum=result.provenance["case_sha256"],

@@ -1,6 +1,7 @@
 """Choosing a result's tables and rows."""
 
 from collections.abc import Container, Iterator, Mapping
+from datetime import datetime
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -10,7 +11,9 @@ from simulator.reports.digits import band_width, rounded
 from simulator.reports.inputs import shown_column
 from simulator.reports.labels import (
     column_texts,
+    inputs_of,
     label_of,
+    reader_figures,
     reader_rows,
     swept,
     unit_of,
@@ -20,7 +23,7 @@ from simulator.reports.labels import (
 from simulator.reports.tunnel import Tunnel
 from simulator.result import Result, Table
 from simulator.runs.sections.statuses import sectioned
-from simulator.wording import age_text, number_text
+from simulator.wording import age_text, day_text, number_text
 
 _LONGEST_LIST = 200
 _FIGURES = {
@@ -71,18 +74,40 @@ def named_table(result: Result, name: str | None) -> Table:
     return result.tables[name]
 
 
-def excerpts(result: Result, most_rows: int) -> Iterator[Excerpt]:
-    """Yield the tables and columns that the kind chooses to show, thinned to `most_rows`."""
+def excerpts(result: Result, most_rows: int, *, whole: bool = False) -> Iterator[Excerpt]:
+    """Yield the tables and columns that the kind chooses to show, thinned to `most_rows`.
+
+    Unless they are wanted `whole`, they lose the columns and digits that tell a reader nothing.
+    """
     if sectioned(result):
         tunnel = Tunnel(result)
         yield overview(result, tunnel, most_rows)
         yield from _reasons(tunnel, most_rows)
         if faulty := tunnel.faulty_gauges():
-            shown_faults = excerpt(result, "gauges", faulty, most_rows)
-            yield shown_faults._replace(title="Faulty gauges")
+            faulty = faulty if whole else _telling(result, faulty)
+            yield excerpt(result, "gauges", faulty, most_rows)._replace(title="Faulty gauges")
         return
     for name, table in _chosen(result, _shown(result)):
-        yield excerpt(result, name, table, most_rows)
+        if whole or name == "conversion":  # a checker repeats that by hand, from the gauge's sheet
+            yield excerpt(result, name, table, most_rows)
+        else:
+            yield excerpt(result, name, _telling(result, table), most_rows, reader_figures(result))
+
+
+def _telling(result: Result, table: Table) -> Table:
+    """Drop empty columns, and ages beside their dates. Give a limit's day as its month."""
+    built = inputs_of(result).get("tunnel.built")
+    told = {}
+    for name, values in table.items():
+        dated = name.endswith("_day") and f"{name[:-4]}_date" in table
+        if dated or all(value is None for value in values):
+            continue
+        if name == "limit_at_rate_day" and built and not swept(result):
+            start = datetime.fromisoformat(built)
+            told["limit_at_rate_date"] = [d and day_text(d, start)[:7] for d in values]
+        else:
+            told[name] = values
+    return told
 
 
 def main_excerpt(result: Result, most_rows: int) -> Excerpt:
@@ -93,7 +118,7 @@ def main_excerpt(result: Result, most_rows: int) -> Excerpt:
     if "summary" in brief:
         return _summary_excerpt(result, brief["summary"])
     for name, table in chain(_chosen(result, brief), _chosen(result, _shown(result))):
-        return _thinned(result, name, table, most_rows)
+        return _thinned(result, name, table, most_rows, reader_figures(result))
     return _summary_excerpt(result, result.summary)
 
 
@@ -185,7 +210,7 @@ def _section_cell(row: Mapping[str, Any], name: str) -> str | None:
     return number_text(rounded(value, width)) if width else None
 
 
-def excerpt(result: Result, name: str, table: Table, most_rows: int) -> Excerpt:
+def excerpt(result: Result, name: str, table: Table, most_rows: int, figures: int = 4) -> Excerpt:
     """Word evenly spaced rows of a table, with the first and the last.
 
     Rows that have names, such as checks or inputs, do not stand for their neighbours: all stay.
@@ -193,10 +218,10 @@ def excerpt(result: Result, name: str, table: Table, most_rows: int) -> Excerpt:
     count = row_count(table)
     if count <= _LONGEST_LIST and all(isinstance(v, str) for v in next(iter(table.values()))):
         most_rows = count
-    return _thinned(result, name, table, most_rows)
+    return _thinned(result, name, table, most_rows, figures)
 
 
-def _thinned(result: Result, name: str, table: Table, most_rows: int) -> Excerpt:
+def _thinned(result: Result, name: str, table: Table, most_rows: int, figures: int) -> Excerpt:
     count = row_count(table)
     picks = list(range(count))
     if count > most_rows:
@@ -209,7 +234,7 @@ def _thinned(result: Result, name: str, table: Table, most_rows: int) -> Excerpt
         name,
         label_of(result.kind, name),
         [words for words, _ in shown.values()],
-        list(zip(*(column_texts(*column) for column in columns.items()), strict=True)),
+        list(zip(*(column_texts(*column, figures) for column in columns.items()), strict=True)),
         [not any(isinstance(value, str) for value in values) for values in columns.values()],
         f"{len(picks)} of {count} rows; CSV, JSON and the workbook have them all."
         if count > most_rows

@@ -58,7 +58,7 @@ def result_view(result: Result, table: str | None = None) -> Iterator[Renderable
         yield plain(kind_title(result), "dim")
     yield from _opening(result, answer_of(result), None)
     most = _MOST_SECTIONS if sectioned(result) else _MOST_ROWS
-    tables = [] if table else list(excerpts(result, most))
+    tables = [] if table else list(excerpts(result, most, whole=True))
     closing = kind_of(result).closing
     parts: tuple[RenderableType, ...] = (
         *(_excerpt(shown) for shown in tables if shown.name not in closing),

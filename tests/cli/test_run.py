@@ -168,6 +168,7 @@ def test_fail_on_needs_a_status(clayload, case_file):
     assert clayload("run", case_file(METRO), "--fail-on", "alert").code == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", example_names())
 def test_every_example_runs_in_an_empty_folder(clayload, name):
     assert name in [row["name"] for row in clayload("example", "--format", "json").data]

@@ -121,8 +121,13 @@ def test_what_rests_on_a_gauge_has_three_figures():
     assert page.holds(f"Current rate {summary['rate_kpa_per_year']:.3g} kPa/year")
     assert not re.search(r"\d\.\d{3,} kPa", page.text.partition("Values for checking")[2])
     assert "T00:00" not in page.text
+    month = summary["limit_at_rate_date"][:7]
+    assert page.holds(
+        f"sound yes {summary['current_kpa']:.0f} {summary['rate_kpa_per_year']:.2f} {month}"
+    )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
 def test_a_users_text_stays_text(name):
     plain = Page(simulator.run(metro(name="Plain", sweep={"tunnel.shape": ["circle", "egg"]})))
