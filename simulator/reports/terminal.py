@@ -37,7 +37,7 @@ def brief_view(result: Result, answer: Answer, width: int) -> list[RenderableTyp
     while True:
         parts = [plain(title_of(result), "bold"), *_opening(result, answer, explained)]
         parts += [Text(), _excerpt(main_excerpt(result, rows))]
-        parts += [Text(), plain("Add --all-results for every table and value.", "dim")]
+        parts += [Text(), plain("Add --all-results for the other tables, and every value.", "dim")]
         if (over := len(console.render_lines(Group(*parts), pad=False)) - room) <= 0:
             return parts
         if rows > _FEWEST_ROWS:

@@ -54,7 +54,7 @@ SectionOption = Annotated[
     typer.Option("--section", metavar="NAME", help="The full result of one section of a tunnel."),
 ]
 AllResultsOption = Annotated[
-    bool, typer.Option("--all-results", help="Print every table and value, not the answer alone.")
+    bool, typer.Option("--all-results", help="Print the other tables too, and every value.")
 ]
 FailOnOption = Annotated[
     Level | None,
