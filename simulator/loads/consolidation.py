@@ -144,7 +144,7 @@ def _domain_cautions(lining: Variants) -> Iterator[Flag]:
     yield Flag(
         consolidation.surface_squeeze(site) > _NOTABLE * start.stress,
         "the lining draws the water down, and under a free surface that squeezes the ring."
-        " Consolidation's load leaves this out; consolidation_drawdown_kpa is an estimate of it.",
+        ' Consolidation\'s load leaves this out: see the result "Squeeze from drawdown".',
     )
     yield Flag(
         _pressure(lining.at(lining.case.last_day)) > (1 + _NOTABLE) * start.stress,

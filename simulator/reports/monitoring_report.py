@@ -53,11 +53,9 @@ _POSSIBLE_CHANCE = 0.05  # from which the limit is not ruled out, as for a watch
 _SENTENCE_END = re.compile(r"(?<=[.?]) (?=[A-Z])")
 _CASE_KEY = re.compile(r"\b(readings|monitoring|tunnel|limit|lining|ring|time|ground)\.[a-z_]+")
 _PLAIN_WORDS = {
+    # As releases before 0.3.0 worded it.
     r"The RMSE of (.+?) is ([\d.e+-]+ kPa)(; that of .+? kPa)?": r"Readings lie about \2 from \1",
-    r"By the ensemble, the": "The",
-    r"the band of the ensemble": "the expected band",
-    r"the ensemble": "the fitted curve",
-    r"No law fits": "No curve fits",
+    r", and [\d.e+-]+ kPa from the better of the empirical law and a hyperbola": "",
     r"The series is stale: its last": "The last",
 }
 

@@ -101,7 +101,7 @@ def test_the_band_widens_with_reach_and_gives_the_chance_and_the_day_of_the_limi
 
 def test_it_leads_the_report_and_the_models_are_shown_as_conditional(rising):
     report = export(rising, "html").decode()
-    assert report.index("Ensemble, final pressure") < report.index("Arch, final pressure if this")
+    assert report.index("Forecast, final pressure") < report.index("Arch, final pressure if this")
     assert rising.summary["laws_verdict"].split(".")[0] in report.replace("&#39;", "'")
 
 
@@ -261,7 +261,7 @@ def test_creep_may_stand_alone_and_is_then_what_is_saved():
     assert "arch_final_kpa" not in result.summary
     again = simulator.run(result.provenance["calibrated_case"])
     assert again.summary["creep_final_kpa"] == pytest.approx(final, rel=0.02)
-    assert "Ensemble" in export(result, "html").decode()
+    assert "Forecast, final pressure" in export(result, "html").decode()
 
 
 @pytest.mark.parametrize(("chosen", "chief"), [(None, "creep"), ("consolidation", "consolidation")])

@@ -48,3 +48,11 @@ def test_waiting_for_a_batch_ends_with_its_worst_status(clayload, case_file):
 def test_tunnels_of_forecasts_pass_fail_on_together_as_they_do_alone(clayload, case_file):
     file = case_file(forecast() | {"sections": [{"name": "A"}]})
     assert clayload("submit", file, file, "--fail-on", "watch").code == 0
+
+
+def test_a_fault_in_a_list_names_its_ring_or_counts_its_stage(clayload, case_file):
+    case_file(forecast() | {"sections": [{"name": "R1", "tunnel.covr": 9}]}, "rings.json")
+    case_file(forecast() | {"stages": [{"at": "soon", "surcharge": 5}]}, "stages.json")
+    errors = clayload("submit", "rings.json", "stages.json").err
+    assert 'Error: rings.json: section "R1", tunnel.covr: ' in errors
+    assert "Error: stages.json: 1st stage, at: " in errors

@@ -61,7 +61,8 @@ def test_a_job_from_submission_to_deletion(clayload, case_file, service):
 
     changes = clayload("jobs", "diff", first, second, "--format", "json").data
     assert (changes[0]["name"], changes[0]["after"]) == ("relaxation.floor", 0.3)
-    assert "arch_final_kpa" in clayload("jobs", "diff", first, second).out
+    assert "arch_final_kpa" in [change["name"] for change in changes]
+    assert "Arch, final pressure (kPa)" in clayload("jobs", "diff", first, second).out
 
     listed = csv.DictReader(io.StringIO(clayload("jobs", "list", "--format", "csv").out))
     assert [row["name"] for row in listed] == ["'=1+1"] * 3

@@ -157,6 +157,7 @@ def test_a_ring_with_no_result_or_no_room_for_plots_is_still_accounted_for(kept,
     assert re.search(r"R6 Alert .* Lost No result .*absent", part(html, "unplotted"))
 
 
+@pytest.mark.slow
 def test_a_stopped_logger_takes_one_row_and_hides_no_other_finding(kept):
     service, run = kept
     low = [f"{0.7 * value} kPa" for value in true_pressure(SPARSE)]
@@ -172,8 +173,9 @@ def test_a_stopped_logger_takes_one_row_and_hides_no_other_finding(kept):
     ("finding", "plain"),
     [
         (
-            "The RMSE of the ensemble is 12.5 kPa. No law fits these readings.",
-            "Readings lie about 12.5 kPa from the fitted curve. No curve fits these readings.",
+            "The readings lie about 9 kPa from the arch model, and 1.5 kPa from the better of the"
+            " empirical law and a hyperbola. Remove monitoring.model, to forecast by all laws.",
+            "The readings lie about 9 kPa from the arch model.",
         ),
         (
             "The RMSE of the arch is 9 kPa; that of the better of two is 1.5 kPa. Set time.until.",

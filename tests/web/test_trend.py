@@ -23,4 +23,4 @@ def test_the_ensemble_comes_first_and_the_older_runs_keep_their_own_panel():
     runs = [run(15, "ensemble", 433.0), run(8, "arch", 436.0), run(1, "arch", 437.0)]
     assert trend_names(runs)[::3] == ["ensemble_final_kpa", "arch_final_kpa"]
     svg = base64.b64decode(trend_chart(runs).partition(",")[2]).decode()
-    assert svg.index("Ensemble, final pressure, with its") < svg.index("Arch, final pressure if")
+    assert svg.index("Forecast, final pressure, with its") < svg.index("Arch, final pressure if")

@@ -1,6 +1,7 @@
 """`clayload submit` with several cases."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -72,7 +73,7 @@ def _queue_all(
 
 
 def _in_file(name: str, field: str, problem: Problem) -> Problem:
-    return Problem(name if field in ("", Path(name).name) else f"{name}: {field}", problem.message)
+    return replace(problem, field=name if field in ("", Path(name).name) else f"{name}: {field}")
 
 
 def _wait_all(service: "Service", jobs: Sequence["Job"]) -> Sequence["Job"]:

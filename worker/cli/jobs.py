@@ -147,16 +147,20 @@ def rerun(
 @app.command()
 def diff(before: JobArgument, after: JobArgument, form: FormatOption = Format.TABLE) -> None:
     """Show what changed from one job to another, in the inputs and in the results."""
+    from simulator.reports.edits import changed_thing
+
     with open_service() as service:
-        changes = [asdict(change) for change in service.jobs.diff(before, after)]
-        unfinished = [
-            job for job in map(service.jobs.get, (before, after)) if job.status != "succeeded"
-        ]
+        found = service.jobs.diff(before, after)
+        jobs = [service.jobs.get(each) for each in (before, after)]
+    changes = [asdict(change) for change in found]
+    if form is Format.TABLE:
+        for record, change in zip(changes, found, strict=True):
+            record["name"] = changed_thing(jobs[1].kind, change)
     names = ["section", "name", "before", "after", "change"]
     names += ["reason"] if any(change["reason"] for change in changes) else []
     columns = {name.capitalize(): itemgetter(name) for name in names}
     show_records(changes, names, form, columns, "No differences.")
-    for job in unfinished:
+    for job in (each for each in jobs if each.status != "succeeded"):
         say(f"Job {job.id} has no result ({job.status}), so only the inputs are compared.")
 
 

@@ -13,7 +13,7 @@ from simulator.wording import share_text
 _LABELS = {
     "history": "Calibrated load history",
     "milestones": "Calibrated load at chosen ages",
-    "laws": "The ensemble's rivals, each with its final pressure if that law holds",
+    "laws": "The rival laws, each with its final pressure if that law holds",
     "laws_verdict": "Laws",
     "title": "Law",
     "law": "Law, by name",
@@ -25,7 +25,7 @@ _LABELS = {
     "sd": "SD",
     "width_ratio": "Width over prior's",
     "bias_kpa": "Bias",
-    "rmse_kpa": "RMSE",
+    "rmse_kpa": "RMS misfit",
     "in_band": "Share in band",
     "final_kpa": "Final pressure",
     "spikes": "Readings left out, as spikes",
@@ -95,7 +95,7 @@ _ANY_BAND = (
     " of the case. A drifting gauge is allowed for only if readings.drift is given."
 )
 _ENSEMBLE_LIMITS = (
-    "The ensemble's band has been tested on synthetic records, and on measured curves of settlement"
+    "The forecast's band has been tested on synthetic records, and on measured curves of settlement"
     " and swelling that were scaled to pressures. Those are not lining loads in clay.",
 )
 
@@ -108,7 +108,7 @@ def words(models: tuple[Model, ...], selected: Model, *, ensemble: bool) -> Word
     first = get_model(models[0]).title
     for name in [name for name in labels if name.startswith(f"{models[0]}_")]:
         twin = ENSEMBLE + name.removeprefix(models[0])
-        labels[twin] = labels[name].replace(first, "Ensemble")
+        labels[twin] = labels[name].replace(first, "Forecast")
     for name in (f"{model}_{ending}" for model in models for ending in _FORECASTS):
         labels[name] += " if this law holds"
     banded = (ENSEMBLE, *models) if ensemble else models

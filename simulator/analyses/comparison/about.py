@@ -9,7 +9,7 @@ from simulator.loads.registry import Model
 BY_CURVE = {
     "residual_kpa": " residual",
     "bias_kpa": ", bias (reading − model)",
-    "rmse_kpa": ", RMSE",
+    "rmse_kpa": ", RMS misfit",
     "slope_kpa": ", slope per log cycle",
 }
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from simulator.arrays import Array
 from simulator.kind import Flag
 from simulator.loads.inputs import unused
 from simulator.loads.lining import Lining
@@ -19,17 +20,17 @@ def cautions(lining: Lining, summary: Mapping[str, Any]) -> Iterator[Flag]:
         yield from theory.time_cautions(lining, summary)
     if lining.stage_days[-1] > lining.case.last_day:
         yield Flag(np.asarray(True), "A stage comes after the last time, and has no effect.")
-    if lining.limit is None:
-        return
-    yield from _passing_later(lining, summary)
+    if lining.limit is not None:
+        yield from _passing_later(lining, lining.limit, summary)
 
 
-def _passing_later(lining: Lining, summary: Mapping[str, Any]) -> Iterator[Flag]:
+def _passing_later(lining: Lining, limit: Array, summary: Mapping[str, Any]) -> Iterator[Flag]:
     """Flag the models that would pass the limit after the last time, in one sentence for a row."""
-    end, phrases, codes = lining.at(lining.case.last_day), [], np.asarray(0)
+    end, codes = lining.at(lining.case.last_day), np.asarray(0)
+    phrases: list[str] = []
     for name in lining.models:
         if (model := get_model(name)).ultimate:
-            later = np.isinf(summary[f"{name}_limit_day"]) & (model.ultimate(end) > lining.limit)
+            later = np.isinf(summary[f"{name}_limit_day"]) & (model.ultimate(end) > limit)
             codes = codes + later * 2 ** len(phrases)
             phrases.append(model.phrase)
     for code in filter(None, np.unique(codes)):

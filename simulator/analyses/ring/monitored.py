@@ -135,7 +135,11 @@ class MonitoredLining:
         return floats(np.maximum(crown, self.loading.water_top[stage]))
 
     def _when(self, day: float) -> str:
-        return "now" if day <= self.now.start else f"at an age of {age_text(day)}"
+        return "now" if day <= self.now.start else f"at {self._age(day)}"
+
+    def _age(self, day: float) -> str:
+        built = self.case.tunnel.built
+        return f"an age of {age_text(day)}" + (f" ({day_text(day, built)})" if built else "")
 
     def _holds_now(self, found: Findings) -> Check:
         statement, now = "The lining holds under the current load", found.at(0)
@@ -171,7 +175,7 @@ class MonitoredLining:
             return Check(statement, True, "The top of the band (95 %) stays under its capacity.")
         finding = (
             "The lining holds under the forecast, but the top of the band (95 %) reaches its"
-            f" capacity of {capacities[over[0]]:.4g} kPa by an age of {age_text(days[over[0]])}."
+            f" capacity of {capacities[over[0]]:.4g} kPa by {self._age(days[over[0]])}."
         )
         return Check(statement, False, finding, "watch")
 
