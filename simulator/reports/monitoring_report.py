@@ -50,6 +50,7 @@ _LETTERS_ON_PAGE_ONE = 260  # of the findings in one ring
 _CHANGES_LISTED = 20  # of one revision
 _LEAST_CHANCE = 0.001  # that the table shows
 _POSSIBLE_CHANCE = 0.05  # from which the limit is not ruled out, as for a watch
+_NO_LIMIT, _NO_LINING = "No limit is set on the load", "The strength of the lining is not checked"
 _SENTENCE_END = re.compile(r"(?<=[.?]) (?=[A-Z])")
 _CASE_KEY = re.compile(r"\b(readings|monitoring|tunnel|limit|lining|ring|time|ground)\.[a-z_]+")
 _PLAIN_WORDS = {
@@ -207,15 +208,18 @@ def _unchecked(rows: list[_Row]) -> Iterator[str]:
     judged = [row for row in rows if "error" not in row]
     gaps: dict[str, list[str]] = {}
     for row in judged:
-        texts = [] if "limit_kpa" in row else ["No limit is set on the load"]
+        texts = [] if "limit_kpa" in row else [_NO_LIMIT]
         if "overall_utilisation" not in row:
-            texts.append("The strength of the lining is not checked")
+            texts.append(_NO_LINING)
         elif row.get("not_checked"):
             texts.append(f"Not checked in the lining: {row['not_checked'].rstrip('.')}")
         for text in texts:
             gaps.setdefault(text, []).append(row["name"])
     for text, names in gaps.items():
-        yield f"{text}." if len(names) == len(judged) else f"{text} ({some_text(names, 'ring')})."
+        if len(names) < len(judged):
+            yield f"{text} ({some_text(names, 'ring')})."
+        elif text not in (_NO_LIMIT, _NO_LINING):  # the answer has said those
+            yield f"{text}."
 
 
 def _action(concern: Concern, title: str, context: Context) -> _Action:

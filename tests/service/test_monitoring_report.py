@@ -134,7 +134,8 @@ def test_an_ok_says_what_it_does_not_cover_and_when_it_is_out_of_date(kept):
     run(watched("<i>Crown"))
     html = report(service)
     assert "Verdict: OK. The load is 408 kPa" in text_of(html)
-    assert "No limit is set on the load. The strength of the lining is not checked." in html
+    assert "No limit is set, and the lining is not checked." in html
+    assert html.count("No limit is set") == 1
     assert ("<i>Crown" in html, 'class="warnings"' in html) == (False, False)
 
     set_gauge(service, "a", "alert")
