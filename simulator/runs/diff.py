@@ -18,7 +18,8 @@ from simulator.wording import number_text
 _ROUNDING = 1e-12  # numbers that differ by less than this share are the same
 # The columns that tell a row from the others, the best first.
 _ROW_NAMES = {
-    **dict.fromkeys(("gauge", "title", "parameter", "method", "check"), "for {}"),
+    **dict.fromkeys(("gauge", "title", "parameter", "method"), "for {}"),
+    "check": 'for "{}"',
     "date": "on {}",
     "age": "at {}",
     "time_day": "on day {}",

@@ -173,7 +173,7 @@ def test_an_old_step_does_not_hide_a_new_one():
 
 def test_a_chosen_model_that_the_readings_rule_out_is_warned_of():
     result = calibrate(settling(WEEKLY) + NOISE, {"monitoring": {"model": "arch"}})
-    assert warned(result, "rule out the arch model, which monitoring.model chooses")
+    assert warned(result, "rule out the arch model. Remove monitoring.model")
 
 
 def test_drift_widens_a_comparisons_band_too():
