@@ -190,9 +190,9 @@ def test_drift_widens_a_comparisons_band_too():
     [
         ([1, 200, 700], [300, 300, 300], "too few"),
         ([1, 10, 100, 365, 700], [250, 270, 290, 300, 307], "too few"),
-        (WEEKLY, 400 - 0.15 * WEEKLY, "No law fits"),
-        (WEEKLY, 0 * WEEKLY, "No law fits"),
-        (WEEKLY, 300 + 40 * np.sin(WEEKLY / 25), "No law fits"),
+        (WEEKLY, 400 - 0.15 * WEEKLY, "No law of growth fits"),
+        (WEEKLY, 0 * WEEKLY, "No law of growth fits"),
+        (WEEKLY, 300 + 40 * np.sin(WEEKLY / 25), "No law of growth fits"),
         (WEEKLY, settling(WEEKLY) - 50 * (WEEKLY > 400), "jump down"),
     ],
 )

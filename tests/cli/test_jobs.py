@@ -44,7 +44,7 @@ def test_a_job_from_submission_to_deletion(clayload, case_file, service):
     worker = subprocess.Popen([CLAYLOAD, "worker", "--concurrency", "1"], stderr=subprocess.PIPE)
     try:
         until(service.workers)
-        assert "431.89 kPa" in clayload("jobs", "result", first[:8], "--wait").out
+        assert "is 432 kPa" in clayload("jobs", "result", first[:8], "--wait").out
         again = clayload("jobs", "rerun", second, "--wait", "--format", "json").data
         assert again == clayload("jobs", "result", second, "--wait", "--format", "json").data
     finally:
