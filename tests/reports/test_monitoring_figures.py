@@ -2,6 +2,7 @@
 
 import re
 
+import numpy as np
 import pytest
 
 import simulator
@@ -58,3 +59,14 @@ def test_the_least_that_a_result_can_hold_is_still_drawn(kind, count, changes):
     sheet = render(run(kind, count, changes=changes), "svg").decode()
     assert "Readings" in sheet
     assert " days</text>" in sheet
+
+
+@pytest.mark.parametrize(("model", "drawn"), [("ensemble", False), ("arch", True)])
+def test_the_chief_figure_leaves_out_a_model_that_is_ruled_out_unless_it_is_selected(model, drawn):
+    days = DAILY[::5]
+    loads = 120 + 60 * (1 - np.exp(-days / 150)) + jitter(len(days), 1)
+    changes = {"relaxation": None, "monitoring.model": model}
+    result = simulator.run(with_readings("calibration", days, loads, changes))
+    laws = result.tables["laws"]
+    assert laws["verdict"][laws["law"].index("arch")] == "ruled out"
+    assert (b"Arch, if this law holds" in render(result, "svg", "history")) == drawn

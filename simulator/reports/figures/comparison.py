@@ -147,7 +147,7 @@ def draw_history(canvas: FigureBase, result: Result) -> None:
     axes = canvas.subplots()
     plot_readings(axes, result.tables["residuals"])
     _mark_events(axes, result)
-    history, limit = dict(result.tables["history"]), result.summary["limit_kpa"]
+    history, limit = _history_to_draw(result), result.summary["limit_kpa"]
     selected, lines, days = _selected_model(result), lines_of(history), column(history, "time_day")
     # Filled bands on one another turn to mud, so only the selected one is filled.
     for model in (each for each in lines if f"{each}_kpa_p05" in history):
@@ -165,14 +165,29 @@ def draw_history(canvas: FigureBase, result: Result) -> None:
     if ceiling := inputs_of(result).get("monitoring.ceiling"):
         axes.axhline(ceiling, color=GREY, lw=1, ls="--", label=f"Ceiling, {ceiling:.4g} kPa")
     single = {line["label"] for line in model_lines(history).values() if ENSEMBLE in lines}
-    for drawn in (each for each in axes.lines if each.get_label() in single):
+    for drawn in [each for each in axes.lines if each.get_label() in single]:
         drawn.set(label=f"{drawn.get_label()}, if this law holds", linewidth=1.3)
+        if np.isnan(drawn.get_ydata()).all():
+            drawn.remove()
     day, line = result.summary[f"{selected}_limit_day"], lines[selected]
     if day is not None and day >= result.tables["residuals"]["time_day"][0]:
         label = f"{line['label']} at the limit: {age_in(result.summary, f'{selected}_limit_day')}"
         axes.plot(day, limit, "o", color=line["color"], mec="white", ms=8, label=label)
     log_time_axis(axes)
     legend_below(axes, columns=3)
+
+
+def _history_to_draw(result: Result) -> Table:
+    """Return the history. Beside the forecast by all laws, a model that is ruled out is blank."""
+    history, laws = dict(result.tables["history"]), result.tables.get("laws", {})
+    for law, verdict in zip(laws.get("law", ()), laws.get("verdict", ()), strict=True):
+        if (
+            f"{law}_kpa" in history
+            and verdict == "ruled out"
+            and _selected_model(result) == ENSEMBLE
+        ):
+            history[f"{law}_kpa"] = [None] * len(history["time_day"])
+    return history
 
 
 def _exceedance(canvas: FigureBase, result: Result) -> None:
