@@ -57,6 +57,11 @@ def day_text(day: float, start: datetime | None) -> str:
     return (start + timedelta(days=float(day))).date().isoformat()
 
 
+def dated_age_text(day: float, start: datetime | None) -> str:
+    """Word an age (days), and its date if t = 0 has the date `start`: "10 years (2029-03-03)"."""
+    return age_text(day) + (f" ({day_text(day, start)})" if start else "")
+
+
 def count_text(count: int, noun: str) -> str:
     """Word a count of things whose plural takes an s: "1 gauge", "1,200 readings"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -235,3 +235,8 @@ def test_a_forecast_with_four_loads_says_first_which_suits_what():
     opening = " ".join(result_text(run(metro(site))).split("\n\n")[0].split())
     assert all(name in opening for name in ("The arch", "Terzaghi", "Creep", "Consolidation"))
     assert "rivals" not in result_text(run(metro())).split("\n\n")[0]
+
+
+def test_a_finding_has_the_date_where_the_case_has_one():
+    findings = run(ring({"tunnel.built": "2019-03-04"})).tables["checks"]["finding"]
+    assert findings[-1].endswith("at 1 day (2019-03-05).")

@@ -21,7 +21,7 @@ from simulator.loads.ages import Timeline, dates_of
 from simulator.mechanics.bedded import UnsettledError
 from simulator.result import reported
 from simulator.status import joined
-from simulator.wording import age_text, list_text
+from simulator.wording import age_text, dated_age_text, list_text
 
 
 def analyse(case: RingCase, progress: Progress) -> Outcome:
@@ -144,7 +144,8 @@ def _checks(checks: Checks, states: States, found: Findings) -> Outcome:
     summary = {"not_checked": list_text(findings.not_checked(checks))}
     if not found.by_check:
         return Outcome(summary)
-    table = findings.checks_table(checks, found, states, lambda day: f"at {age_text(day)}")
+    built = checks.loading.case.tunnel.built
+    table = findings.checks_table(checks, found, states, lambda d: f"at {dated_age_text(d, built)}")
     steps = check_workings(checks, found, states)
     return Outcome(summary, {"checks": table, "check_workings": steps})
 

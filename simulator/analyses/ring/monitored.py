@@ -28,7 +28,7 @@ from simulator.monitoring.record import record_of
 from simulator.monitoring.selected_model import selected_model
 from simulator.result import reported
 from simulator.status import Check
-from simulator.wording import age_text, day_text, list_text, share_text
+from simulator.wording import dated_age_text, day_text, list_text, share_text
 
 CaseT = TypeVar("CaseT", bound=MonitoringCase)
 # The load (kPa) at some ages: a row for each age, and a column for each equally likely history.
@@ -138,8 +138,7 @@ class MonitoredLining:
         return "now" if day <= self.now.start else f"at {self._age(day)}"
 
     def _age(self, day: float) -> str:
-        built = self.case.tunnel.built
-        return f"an age of {age_text(day)}" + (f" ({day_text(day, built)})" if built else "")
+        return f"an age of {dated_age_text(day, self.case.tunnel.built)}"
 
     def _holds_now(self, found: Findings) -> Check:
         statement, now = "The lining holds under the current load", found.at(0)
