@@ -46,6 +46,9 @@ def describe_inputs(
 
 def typed_text(value: Any) -> str:
     """Word a value of a document on one line. A long list is given by its length."""
+    if isinstance(value, Mapping) and {"name", "value"} <= value.keys():  # one gauge's readings
+        unit = f" in {value['unit']}" if value.get("unit") else ""
+        return f"{value['name']} ({typed_text(value['value'])}{unit})"
     if isinstance(value, Mapping):
         return ", ".join(f"{key} = {typed_text(item)}" for key, item in value.items())
     if isinstance(value, list):
