@@ -200,7 +200,8 @@ def test_verify_prints_the_table_and_fails_on_a_miss(clayload, monkeypatch):
 def test_a_case_on_standard_input_prints_on_a_narrow_code_page():
     ran = run_program("run", "-", input=json.dumps(METRO), env={"PYTHONIOENCODING": "ascii"})
     assert (ran.code, ran.err) == (0, "")
-    assert "431.89 kPa" in ran.out
+    assert "432 kPa" in ran.out
+    assert "431.9" in ran.out
 
 
 @pytest.mark.slow

@@ -191,7 +191,7 @@ def test_spans_hold_both_ends_and_the_whole_of_a_date():
 @pytest.mark.parametrize(
     ("count", "keys", "words"),
     [
-        (3, {"resets": [2.5]}, "readings.resets.0: the readings cannot tell this step"),
+        (3, {"resets": [2.5]}, "readings.resets, 1st reset: the readings cannot tell this step"),
         (99, {"resets": [49.5], "changes": {"stages": [{"at": 50, "surcharge": 60}]}}, "a stage"),
         (99, {"resets": ["2020-02-01"], "changes": {"tunnel.built": None}}, "tunnel.built"),
         (99, {"resets": ["03/06/2021"]}, "year first"),
