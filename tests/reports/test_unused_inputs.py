@@ -8,7 +8,7 @@ from simulator.io.bundled import example_text
 from simulator.reports.inputs import input_rows
 from tests.support.cases import changed, metro
 from tests.support.monitoring import SPARSE, true_pressure
-from tests.support.ring import BOX, PLAIN, RING, UNCHECKED, fixed, ring
+from tests.support.ring import BOX, ELASTIC, PLAIN, RING, UNCHECKED, fixed, ring
 
 STIFF_CLAY = parse_document(example_text("stiff-clay"))
 CREEP = changed(STIFF_CLAY, {"relaxation": None, "consolidation": None})
@@ -17,6 +17,7 @@ CASES = {
     "ring": ring(),
     "ring under a fixed load": ring(fixed(450)),
     "ring under the silo": ring({"ring.load": "terzaghi", "ring.method": "conventional"}),
+    "ring by the continuum": ring(ELASTIC, {"ring.method": "continuum"}),
     "unchecked ring": ring(UNCHECKED),
     "plain box": ring(PLAIN, BOX),
     "forecast with idle tables": metro(lining={"thickness": 0.3, "modulus": "33 GPa"}),
@@ -49,12 +50,13 @@ def test_changing_every_input_that_is_left_out_changes_no_result(name):
     idle = [row for row in result.provenance["inputs"] if row.get("used") is False]
     assert idle
     moved = {row["field"]: another(row["value"]) for row in idle if row["field"] != "ring.load"}
-    assert simulator.run(changed(CASES[name], moved)).summary == result.summary
+    other = simulator.run(changed(CASES[name], moved))
+    assert (other.summary, other.tables) == (result.summary, result.tables)
 
 
 def test_the_report_has_the_inputs_that_were_used_and_the_result_keeps_all():
     result = simulator.run(ring())
     shown = {field for field, _, _ in input_rows(result)}
     recorded = {row["field"] for row in result.provenance["inputs"]}
-    assert {"arch.form", "ring.tangential_ratio", "ring.load_factor"} <= shown
-    assert {"terzaghi.cohesion", "ring.moment_transfer", "time.points"} <= recorded - shown
+    assert {"arch.form", "ring.tangential_ratio", "ring.moment_transfer"} <= shown
+    assert {"terzaghi.cohesion", "time.points"} <= recorded - shown

@@ -190,9 +190,14 @@ def lining_cautions(loading: Loading) -> Iterator[str]:
 
 
 def unused_keys(case: RingCase, *, with_load: bool = True) -> list[str]:
-    """List the keys and tables, given or not, that have no effect on the check or on its load."""
+    """List the keys and tables, given or not, that have no effect on the check or on its load.
+
+    A circle is worked out by the other methods too, and its second order by springs, so the keys
+    that its chosen method does not read may still move its capacity or its status.
+    """
     groups = [*_settings_not_used(case), *(_not_used(case) if with_load else ())]
-    return [key for keys, _ in groups for key in keys]
+    by_others = _NOT_FOR[case.ring.method] if case.tunnel.shape == "circle" else ()
+    return [key for keys, _ in groups for key in keys if key not in by_others]
 
 
 def _unused_warnings(
