@@ -40,6 +40,16 @@ class Profile(NamedTuple):
     columns: Table
 
 
+def limit_chances(table: Table) -> list[float]:
+    """Return each row's greatest chance, by any model, of reaching the limit in any stage."""
+    chances = [0.0] * len(table["error"])
+    for name in (name for name in table if name.endswith("_limit_day")):
+        odds = table.get(name.replace("_day", "_probability")) or [None] * len(chances)
+        rows = zip(chances, odds, table[name], strict=True)
+        chances = [max(most, own or float(day is not None)) for most, own, day in rows]
+    return chances
+
+
 class Tunnel:
     """A tunnel's result, with its sections ranked and their main values picked out.
 
@@ -85,9 +95,9 @@ class Tunnel:
 
         def rank(row: int) -> tuple[Any, ...]:
             status = self.statuses[row]
-            share = 0 if monitored and status == "ok" else self._shares[row]
+            place = () if monitored and status == "ok" else self._places[row]
             name = natural_key(self.names[row]) if monitored else ()  # else ties stay as listed
-            return STATUSES.index(status), -share, name
+            return STATUSES.index(status), place, name
 
         return sorted(range(len(self.names)), key=rank)
 
@@ -96,8 +106,13 @@ class Tunnel:
         """The row with the gravest status and then the greatest share, of those with a result."""
         rows = (row for row, status in enumerate(self.statuses) if status != ERROR)
         return min(
-            rows, key=lambda r: (STATUSES.index(self.statuses[r]), -self._shares[r]), default=None
+            rows, key=lambda r: (STATUSES.index(self.statuses[r]), self._places[r]), default=None
         )
+
+    @property
+    def ranked(self) -> bool:
+        """Whether one section can be worse than another. One K0 is no worse than the next."""
+        return self.judged or any(map(any, self._places))
 
     @cached_property
     def placed(self) -> bool:
@@ -183,15 +198,24 @@ class Tunnel:
         return f"{label_of(self._result.kind, profile.name)}, along the tunnel"
 
     @cached_property
+    def _places(self) -> list[tuple[float, float]]:
+        """The key that sorts sections of one status, the worst first.
+
+        Where no status says who reaches the limit, that comes before the share of the final load.
+        """
+        chances = [0.0] * len(self.names) if self.judged else limit_chances(self.table)
+        return [(-chance, -share) for chance, share in zip(chances, self._shares(), strict=True)]
+
     def _shares(self) -> list[float]:
-        """Each section's utilisation, or else its share of the limit, or else its load."""
-        shares = self.table.get("overall_utilisation") or self.table.get("utilisation")
-        shares = shares or [None] * len(self.names)
-        if not any(shares) and self.profiles and self.profiles[0].name.endswith(_FORCES):
+        """Return each section's utilisation or share of the limit, the greater; else its load."""
+        nothing = [0.0] * len(self.names)
+        used = self.table.get("overall_utilisation") or self.table.get("utilisation") or nothing
+        shares = nothing
+        if self.profiles and self.profiles[0].name.endswith(_FORCES):
             name, columns = self.profiles[0]
-            limits = columns.get("limit_kpa") or [1.0] * len(self.names)
+            limits = columns.get("limit_kpa") or (nothing if any(used) else [1.0] * len(used))
             shares = [v and top and v / top for v, top in zip(columns[name], limits, strict=True)]
-        return [share or 0.0 for share in shares]
+        return [max(own or 0.0, share or 0.0) for own, share in zip(used, shares, strict=True)]
 
     @cached_property
     def _headlines(self) -> list[tuple[str, ...]]:

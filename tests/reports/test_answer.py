@@ -1,5 +1,7 @@
 """The sentences that a result opens with, on cases that should fail as well as pass."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -12,6 +14,8 @@ from tests.support.monitoring import SPARSE, true_pressure, with_readings
 from tests.support.ring import HINGED, RING, UNCHECKED, fixed, ring
 
 BUILT = {"tunnel.built": "2019-03-04"}
+PASSING = {"stages": [{"at": "10 year", "surcharge": 200}, {"at": "20 year", "surcharge": 10}]}
+MEANS = {"relaxation": None}
 LINED = {
     f"{table}.{key}": value for table in ("lining", "ring") for key, value in RING[table].items()
 }
@@ -88,7 +92,7 @@ def test_an_alert_says_what_to_do_and_gives_each_reason_once():
 def test_a_forecast_that_the_readings_have_passed_does_not_clear_the_limit():
     text = answer(compared({"limit.pressure": 487}, scale=1.15)).text
     assert "is 432 kPa, which the readings have already passed." in text
-    assert "The limit of 487 kPa has not been reached so far" in text
+    assert "The limit of 487 kPa is above the load now" in text
 
 
 def test_ok_with_a_warning_does_not_say_that_nothing_needs_a_look():
@@ -133,7 +137,7 @@ def test_a_lining_that_holds_now_and_not_later_is_not_said_to_hold():
         ({}, "The lining holds: its worst utilisation is 0.", "ok"),
         (UNCHECKED, "The lining's strength is not checked; its peak moment is", "watch"),
         (fixed(1500), "The lining fails under its first load: its worst utilisation is", "alert"),
-        (HINGED, "The lining forms a hinge", "alert"),
+        (HINGED, "The lining forms a hinge under its first load: it has no capacity", "alert"),
         ({"stages": [{"at": "10 year", "surcharge": 600}]}, "The lining is overloaded", "alert"),
     ],
 )
@@ -145,6 +149,102 @@ def test_a_check_of_the_lining_opens_with_its_verdict(changes, opening, status):
     assert ("against a capacity" in said.text) == (
         status != "watch" and not result.summary["fails_at_once"]
     )
+
+
+def test_a_lining_that_holds_has_its_reserve():
+    result = simulator.run(ring(fixed(450)))
+    assert answer_of(result).text.endswith(
+        f"kPa: a reserve of {result.summary['capacity_kpa'] / 450:.3f}."
+    )
+
+
+def test_a_load_that_is_taken_off_again_is_told_by_its_peak():
+    lasting = simulator.run(metro({"stages": PASSING["stages"][:1], "time.until": "20 year"}))
+    peak = f"a peak of (about )?{lasting.summary['arch_final_kpa']:.0f} kPa"
+    for case in (metro(PASSING, limit=None), compared(PASSING), ring(PASSING)):
+        assert re.search(peak, answer(case).text)
+
+
+def test_readings_have_not_passed_a_forecast_that_ends_lower_after_a_stage():
+    stages = {"stages": [{"at": "50 year", "water_table": 24, "surcharge": 0}]}
+    result = simulator.run(compared(stages))
+    assert result.summary["current_kpa"] > result.summary["arch_final_kpa"]
+    assert "passed" not in answer_of(result).text
+
+
+def test_a_mean_radial_load_is_told_so_beside_the_overburden_at_the_axis():
+    text = answer(example("stiff-clay")).text
+    assert "342 kPa by the arch model, " in text
+    assert "233 kPa by the creep model (mean radial)" in text
+    assert "of 360 kPa at the crown and 400 kPa at the axis." in text
+    assert "overburden of 400 kPa at the axis." in answer(example("stiff-clay", MEANS)).text
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"limit.pressure": 432}, "431.9 kPa by the arch"),
+        ({"limit.pressure": 431.8}, "432 kPa by the arch"),
+    ],
+)
+def test_a_load_is_not_rounded_across_the_limit(changes, words):
+    assert words in answer(metro(changes)).text
+
+
+def test_a_limit_that_is_passed_in_seconds_is_reached_at_once():
+    assert "is reached at once by the arch model" in answer(metro({"limit.pressure": 300})).text
+
+
+def test_a_hinge_under_the_readings_is_not_given_as_a_utilisation():
+    assert answer(compared(LINED | HINGED)).text.endswith("has no capacity under its load now.")
+
+
+def test_a_design_life_that_is_over_gives_no_forecast():
+    text = answer(compared({"time": {"until": "100 day"}, "limit.pressure": 480}, 0.95)).text
+    assert "the design life of 100 days is over, so there is no forecast." in text
+    assert "The limit of 480 kPa is above the load now," in text
+
+
+def test_a_date_that_has_passed_under_the_limit_is_the_forecasts_and_no_fact():
+    text = answer(compared({"limit.pressure": 400}, 0.8)).text
+    assert "is above the load now, though by the forecast it was reached in 2019" in text
+
+
+def test_readings_that_were_lately_over_the_limit_are_not_cleared_by_the_forecast():
+    days = np.arange(1.0, 400, 2)
+    loads = true_pressure(days)
+    loads[-16:-5] = 480
+    said = answer(with_readings("comparison", days, loads, {"limit.pressure": 470}))
+    assert "are at or over the limit of 470 kPa" in said.reasons[0]
+    assert "is not reached by that forecast, but the alert stands" in said.text
+
+
+def test_a_limit_that_nobody_gave_is_named_as_the_capacity():
+    assert "which is the lining's capacity of" in answer(compared(LINED | {"limit": None})).text
+    assert "The limit of 480 kPa" in answer(compared(LINED | {"limit.pressure": 480})).text
+
+
+def test_a_section_that_reaches_its_limit_is_worse_than_one_that_ends_nearer_to_it():
+    sections = [{"name": "A", "tunnel.cover": 30, "stages.0.surcharge": 10}, {"name": "B"}]
+    text = answer(metro(PASSING | {"limit.pressure": 530}, sections=sections)).text
+    assert "The worst is B." in text
+    assert "The limit of 530 kPa is reached at 10 years" in text
+
+
+def test_a_ring_near_its_limit_is_worse_than_one_with_a_little_more_utilisation():
+    sections = [{"name": "A", "lining.thickness": 0.35}, {"name": "B", "limit.pressure": 440}]
+    lined = LINED | {"lining.thickness": 0.4, "limit.pressure": 490}
+    assert "The worst is B." in answer(compared(lined | {"sections": sections})).text
+
+
+def test_sections_that_cannot_be_ranked_have_no_worst():
+    sections = [{"name": "A"}, {"name": "B", "ground.ocr": 4}]
+    assert "The first is A." in answer(example("k0", {"sections": sections})).text
+
+
+def test_a_sweep_of_a_forecast_counts_the_runs_that_reach_the_limit():
+    said = answer(metro({"limit.pressure": 460}, sweep={"tunnel.cover": [10, 20, 40]}))
+    assert said.text.endswith("The limit may be reached in 1 run.")
 
 
 def test_a_tunnel_counts_its_rings_and_gives_the_answer_of_the_worst():
@@ -176,7 +276,7 @@ def test_a_section_with_no_result_is_counted_and_named():
 
 def test_sections_that_nothing_judges_are_not_called_in_order():
     said = answer(metro(sections=[{"name": "A"}, {"name": "B", "tunnel.cover": 30}]))
-    assert said.text.startswith("All 2 sections are worked out. The worst is B. At 120 years")
+    assert said.text.startswith("Both sections are worked out. The worst is B. At 120 years")
     assert said.status is None
 
 

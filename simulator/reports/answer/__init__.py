@@ -6,7 +6,7 @@ It is worked out from the result alone, so a result that an earlier release stor
 from dataclasses import dataclass, replace
 
 from simulator.analyses.registry import get_kind, kind_of
-from simulator.reports.answer.sentences import sentences
+from simulator.reports.answer.sentences import peaks_of, sentences
 from simulator.reports.answer.studies import reasons_by_section, sweep_text, tunnel_text
 from simulator.reports.concerns import WHOLE, Concern, concerns_of
 from simulator.reports.labels import inputs_of, swept
@@ -61,7 +61,7 @@ def answer_of(result: Result) -> Answer:
     elif swept(result):
         text, reasons = sweep_text(result), []
     else:
-        text = sentences(result.kind, inputs_of(result) | result.summary)
+        text = sentences(result.kind, inputs_of(result) | result.summary | peaks_of(result))
         reasons = result.tables.get("reasons", {}).get("reason") or [
             concern.reasons for concern in concerns.values()
         ]

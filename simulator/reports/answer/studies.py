@@ -7,7 +7,7 @@ from simulator.analyses.registry import kind_of
 from simulator.reports.answer.sentences import sentences
 from simulator.reports.concerns import Concern
 from simulator.reports.labels import inputs_of, label_of, value_text
-from simulator.reports.tunnel import STATUS_WORDS, Tunnel
+from simulator.reports.tunnel import STATUS_WORDS, Tunnel, limit_chances
 from simulator.result import Result
 from simulator.runs.sections.statuses import ERROR, STATUSES, row_statuses
 from simulator.wording import count_text, list_text, some_text
@@ -22,7 +22,8 @@ def tally_text(statuses: Sequence[str], noun: str, *, judged: bool = True) -> st
     if len(statuses) == 1:
         return f"One {noun}, {states[statuses[0]]}."
     if count["ok"] == len(statuses):
-        return f"All {count_text(len(statuses), noun)} are {states['ok']}."
+        every = f"Both {noun}s" if len(statuses) == 2 else f"All {count_text(len(statuses), noun)}"
+        return f"{every} are {states['ok']}."
     counts = (f"{count[each]:,} {states[each]}" for each in STATUSES if count[each])
     return f"Of {count_text(len(statuses), noun)}: {list_text(counts)}."
 
@@ -36,8 +37,9 @@ def tunnel_text(result: Result) -> str:
         return tally
     own = {name: cells[row] for name, cells in tunnel.table.items() if cells[row] is not None}
     answer = sentences(result.kind, inputs_of(result) | own)
-    worst = "worst with a result" if ERROR in tunnel.statuses else "worst"
-    return f"{tally} The {worst} is {tunnel.names[row]}. {answer}"
+    which = "worst" if tunnel.ranked else "first"
+    which += " with a result" if ERROR in tunnel.statuses else ""
+    return f"{tally} The {which} is {tunnel.names[row]}. {answer}"
 
 
 def reasons_by_section(concerns: Mapping[str, Concern]) -> list[str]:
@@ -55,11 +57,14 @@ def reasons_by_section(concerns: Mapping[str, Concern]) -> list[str]:
 
 
 def sweep_text(result: Result) -> str:
-    """Word how a sweep's runs stand, and the range of its main value."""
+    """Word how a sweep's runs stand, the range of its main value, and how many reach the limit."""
     runs = result.tables["runs"]
-    tally = tally_text(row_statuses(runs), "run", judged="status" in runs)
+    text = tally_text(row_statuses(runs), "run", judged="status" in runs)
     for name in kind_of(result).headline:
         if numbers := [value for value in runs.get(name, ()) if isinstance(value, float)]:
             ends = dict.fromkeys(value_text(name, end(numbers), 3) for end in (min, max))
-            return f"{tally} {label_of(result.kind, name)}: {' to '.join(ends)}."
-    return tally
+            text += f" {label_of(result.kind, name)}: {' to '.join(ends)}."
+            break
+    if "status" not in runs and (reaching := sum(map(bool, limit_chances(runs)))):
+        text += f" The limit may be reached in {count_text(reaching, 'run')}."
+    return text
