@@ -32,6 +32,7 @@ _FIGURES = {
     "limit_kpa": 4,
     "current_kpa": 3,
     "highest_gauge_kpa": 3,
+    "rate_kpa_per_year": 2,
 }
 # A tunnel's table is wide.
 _SHORT_HEADINGS = {
