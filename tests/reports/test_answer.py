@@ -199,6 +199,17 @@ def test_a_hinge_under_the_readings_is_not_given_as_a_utilisation():
     assert answer(compared(LINED | HINGED)).text.endswith("has no capacity under its load now.")
 
 
+@pytest.mark.parametrize("has_bars", [True, False])
+def test_a_lining_that_holds_under_a_mean_load_is_given_under_the_overburden_too(has_bars):
+    checked = {"kind": "ring", "limit": None, "lining.concrete_strength": "C40/50"}
+    checked["ring"] = {"load": "creep", "lateral_ratio": [0.7, 1.2]}
+    if has_bars:
+        checked |= {"lining.reinforcement": "H12@150", "lining.bar_depth": "40 mm"}
+    text = answer(example("stiff-clay", checked)).text
+    assert text.startswith("The lining holds") == has_bars
+    assert ("under the full overburden" in text) == has_bars
+
+
 def test_a_design_life_that_is_over_gives_no_forecast():
     text = answer(compared({"time": {"until": "100 day"}, "limit.pressure": 480}, 0.95)).text
     assert "the design life of 100 days is over, so there is no forecast." in text

@@ -240,7 +240,8 @@ def _lining_check(values: _Values) -> str:
     check = SUBJECTS[values.get("governing_check", "section")]
     text = f"The lining {_VERDICTS[values['verdict']]}: {used} ({check})"
     # A model of the mean pressure can be too low in soft or leaking clay.
-    if "final_mean_radial_kpa" in values and (full := values.get(_UNDER_THE_OVERBURDEN)):
+    reassures = values["verdict"] == "holds" and "final_mean_radial_kpa" in values
+    if reassures and (full := values.get(_UNDER_THE_OVERBURDEN)):
         text += f", and {value_text(_UNDER_THE_OVERBURDEN, full)} under the full overburden"
     return f"{text}. The pressure on the crown {load}{_capacity(values)}."
 
