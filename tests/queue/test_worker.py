@@ -106,3 +106,29 @@ def test_the_embedded_broker_keeps_no_delivered_message(embedded_settings):
             ((sent,),) = broker.execute("SELECT max(seq) FROM sqlite_sequence").fetchall()
             assert sent >= 50
             until(lambda: broker.execute("SELECT * FROM kombu_message").fetchall() == [])
+
+
+def test_a_worker_outlives_a_job_that_ends_after_its_embedded_broker_was_locked(embedded_settings):
+    with Service(embedded_settings) as service, Worker(embedded_settings) as worker:
+        held = service.jobs.submit(forecast("hold gate"))
+        running(service, held)
+        with closing(sqlite3.connect(embedded_settings.broker_file, timeout=30)) as broker:
+            # A message waits behind the lock, so the worker's connection fails and is made anew.
+            broker.execute("BEGIN IMMEDIATE")
+            broker.execute(
+                "INSERT INTO kombu_message (visible, payload, version, queue_id)"
+                " SELECT 1, '{}', 1, id FROM kombu_queue"
+            )
+            worker.freeze()
+            broker.commit()
+            broker.execute("BEGIN IMMEDIATE")
+            worker.thaw()
+            until(lambda: "locked" in worker.log(), what="the worker to lose its broker")
+            broker.execute("DELETE FROM kombu_message")
+            broker.commit()
+        (embedded_settings.home / "gate").touch()
+        assert finished(service, held).status == "succeeded"
+        for _ in range(3):
+            job = service.jobs.submit(forecast())
+            until(lambda job=job: service.jobs.get(job.id).finished or worker.process.poll())
+        assert worker.process.poll() is None, worker.log()

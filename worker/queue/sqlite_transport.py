@@ -61,7 +61,8 @@ class Channel(sql.Channel):
     def basic_ack(self, delivery_tag: str, multiple: bool = False) -> None:
         """Acknowledge a message, and look for the next one at once."""
         super().basic_ack(delivery_tag, multiple)
-        self.connection.poll_soon()
+        if self.connection:  # the channel is closed if the broker was lost while the job ran
+            self.connection.poll_soon()
 
 
 class Transport(sql.Transport):
