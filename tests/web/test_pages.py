@@ -23,7 +23,7 @@ from worker.web.templating import cron_text
 def test_every_example_opens_and_has_a_result_page(live, finished, name):
     assert "Run the case" in live.get("/form", params={"example": name}).text
     page = live.get(f"/jobs/{finished(name)}").text
-    assert 'class="big"' in page
+    assert re.search(r'<p class="answer">[^<]*\d', page)
     figure = live.get(re.search(r'<img src="([^"]+)"', page)[1])
     assert figure.headers["content-type"] == "image/svg+xml"
 

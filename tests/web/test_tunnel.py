@@ -88,7 +88,7 @@ def test_a_tunnel_goes_from_its_logger_file_to_a_weekly_recalibration(visit, liv
     page.set_viewport_size(PHONE)
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
     follow(page, "What changed")
-    expect(page.get_by_role("region", name="Sections")).to_contain_text("above the band")
+    expect(page.get_by_role("region", name="Sections")).to_contain_text("above the expected band")
 
 
 def test_a_long_list_is_paged_and_searched_and_any_name_opens(live, finished):
