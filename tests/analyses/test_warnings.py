@@ -40,6 +40,7 @@ def test_no_example_has_more_than_two_warnings(path):
     assert len(simulator.run(path).warnings) <= 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["wide-priors", "slow-consolidation", "monthly", "hyperbola"])
 def test_a_sound_record_has_two_warnings_at_most(name):
     result = simulator.run(synthetic_case(SCENARIOS[name], seed=1)[0])
@@ -55,6 +56,7 @@ def test_a_models_cautions_warn_only_if_the_status_goes_by_it():
     assert [words for words in OF_THE_ARCH if not warned(alone, words)] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "words"),
     [

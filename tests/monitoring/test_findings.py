@@ -31,6 +31,7 @@ def test_a_reason_has_a_date_if_the_case_has_one(value, changes, dated, undated)
     assert re.search(undated, reasons("comparison", value, changes))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["ensemble", "arch"])
 def test_no_warning_of_a_bad_record_is_in_a_statisticians_words(model):
     value = SOUND + 30 * np.sin(WEEKLY / 25) + 60 * (WEEKLY > 690)

@@ -60,6 +60,7 @@ def dialects(draw):
     return buffer.getvalue().encode(encoding), sorted(expected), gaps, options
 
 
+@pytest.mark.slow
 @given(dialects())
 @settings(max_examples=200, deadline=None)
 def test_a_series_comes_back_from_any_dialect_or_an_option_is_asked_for(dialect):

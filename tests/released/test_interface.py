@@ -55,6 +55,7 @@ def test_no_released_name_is_lost(release, group):
     assert interface.losses(released, interface.GROUPS[group]()) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("release", "name"), [(r, name) for r in RELEASES for name in pinned(r, "results")]
 )

@@ -50,6 +50,7 @@ def example(name):
     return simulator.run(bundled_folder("examples") / f"{name}.toml")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", example_names())
 def test_every_example_has_a_whole_self_contained_report(name):
     result = example(name)
