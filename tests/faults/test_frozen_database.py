@@ -104,7 +104,7 @@ def test_the_server_answers_probes_and_stops_when_told(settings, postgres, tmp_p
         with postgres.frozen():
             # More than the server has threads.
             calls = [pool.submit(client.get, "/api/v1/jobs") for _ in range(45)]
-            time.sleep(1)
+            time.sleep(0.2)  # a probe takes 4 s, and the first of those calls gives up after 5
             probes = [pool.submit(client.get, "/readyz") for _ in range(45)]
             for path in ("/healthz", "/static/base.css"):
                 assert client.get(path).status_code == 200
