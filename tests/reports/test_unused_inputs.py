@@ -58,5 +58,6 @@ def test_the_report_has_the_inputs_that_were_used_and_the_result_keeps_all():
     result = simulator.run(ring())
     shown = {field for field, _, _ in input_rows(result)}
     recorded = {row["field"] for row in result.provenance["inputs"]}
-    assert {"arch.form", "ring.tangential_ratio", "ring.moment_transfer"} <= shown
+    assert {"arch.form", "ring.tangential_ratio", "ring.load_factor"} <= shown
+    assert "ring.moment_transfer" in shown  # a circle is worked out by the other methods too
     assert {"terzaghi.cohesion", "time.points"} <= recorded - shown
